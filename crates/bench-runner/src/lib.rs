@@ -1,0 +1,1 @@
+//! Runs graph sampling experiments from TOML configs and draws their figures.

@@ -1,0 +1,1 @@
+//! Line panels and graph drawings as SVG, PNG and PDF, in one theme.

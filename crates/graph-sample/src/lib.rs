@@ -1,0 +1,1 @@
+//! Places sensors on a network and rebuilds the signal from their readings.

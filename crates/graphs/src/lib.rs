@@ -1,0 +1,23 @@
+//! Graphs for signal processing: the [`Graph`] type, generators, file formats and signal models.
+//!
+//! ```
+//! use graphs::Model;
+//!
+//! let graph = Model::sensor().generate(100, &mut gsp_core::stream(1, &["graph"]))?;
+//! assert_eq!(graph.nodes(), 100);
+//! assert_eq!(graph.laplacian().components().sizes, [100]);
+//! # Ok::<(), graphs::Error>(())
+//! ```
+
+mod error;
+mod generators;
+mod graph;
+pub mod limits;
+mod nearest;
+pub mod output;
+mod signal;
+
+pub use error::Error;
+pub use generators::Model;
+pub use graph::Graph;
+pub use signal::{SignalModel, standard_normal};

@@ -1,0 +1,110 @@
+//! The exact basis: the eigenvectors of the K smallest eigenvalues of L.
+
+use faer::{Mat, MatRef};
+
+use crate::{Error, Exec, Factor, Laplacian, dense, ensure_memory};
+
+/// K orthonormal low-frequency vectors, with their eigenvalues.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Basis {
+    pub(crate) vectors: Factor,
+    pub(crate) eigenvalues: Vec<f64>,
+    pub(crate) unique: bool,
+}
+
+impl Basis {
+    /// V, of size N × K.
+    pub fn vectors(&self) -> &Factor {
+        &self.vectors
+    }
+
+    /// The K eigenvalues, in ascending order.
+    pub fn eigenvalues(&self) -> &[f64] {
+        &self.eigenvalues
+    }
+
+    /// False when eigenvalues K and K + 1 coincide, as on a ring or a grid. The span of V is then
+    /// one of many, and callers should warn.
+    pub fn is_unique(&self) -> bool {
+        self.unique
+    }
+
+    /// ‖VᵀW‖²_F / K: the share of this basis' span that the orthonormal `other` holds.
+    pub fn captured_by(&self, other: &Factor) -> f64 {
+        let overlap = dense::product(self.vectors.view().transpose(), other.view());
+        overlap.squared_norm_l2() / self.vectors.width() as f64
+    }
+}
+
+/// Every eigenpair of L, from one dense decomposition: O(N³) time and O(N²) memory.
+#[derive(Debug, Clone)]
+pub struct Spectrum {
+    eigenvalues: Vec<f64>,
+    vectors: Mat<f64>,
+}
+
+impl Spectrum {
+    /// Decomposes L.
+    ///
+    /// # Errors
+    /// If the decomposition does not fit in memory or does not converge.
+    pub fn new(laplacian: &Laplacian, exec: &Exec) -> Result<Self, Error> {
+        let entries = (laplacian.nodes() as f64).powi(2);
+        ensure_memory("a dense eigendecomposition", 7.0 * 8.0 * entries)?;
+        exec.report("eigenvectors", 0, 0);
+        let (eigenvalues, vectors) =
+            dense::symmetric_eigen(laplacian.to_dense().as_ref(), exec.par())?;
+        // L is positive semidefinite: anything below zero is rounding.
+        let eigenvalues = eigenvalues.into_iter().map(|value| value.max(0.0)).collect();
+        Ok(Self { eigenvalues, vectors })
+    }
+
+    /// Whether [`exact_basis`] takes the dense way at this size, so that a caller who needs
+    /// several bandwidths can keep one `Spectrum` instead.
+    pub fn is_used_for(nodes: usize, bandwidth: usize) -> bool {
+        nodes <= 1200 || nodes <= 8 * bandwidth
+    }
+
+    /// All N eigenvalues, in ascending order.
+    pub fn eigenvalues(&self) -> &[f64] {
+        &self.eigenvalues
+    }
+
+    /// All N eigenvectors, as columns.
+    pub fn vectors(&self) -> MatRef<'_, f64> {
+        self.vectors.as_ref()
+    }
+
+    /// The first `bandwidth` eigenpairs.
+    ///
+    /// # Errors
+    /// Unless 1 ≤ `bandwidth` ≤ N.
+    pub fn basis(&self, bandwidth: usize) -> Result<Basis, Error> {
+        let values = &self.eigenvalues;
+        check_bandwidth(values.len(), bandwidth)?;
+        let rounding = 1e-13 * values[values.len() - 1];
+        let last = values[bandwidth - 1];
+        Ok(Basis {
+            vectors: Factor::from_view(self.vectors.subcols(0, bandwidth)),
+            eigenvalues: values[..bandwidth].to_vec(),
+            unique: values.get(bandwidth).is_none_or(|next| next - last > 1e-8 * next + rounding),
+        })
+    }
+}
+
+pub(crate) fn check_bandwidth(nodes: usize, bandwidth: usize) -> Result<(), Error> {
+    if (1..=nodes).contains(&bandwidth) {
+        Ok(())
+    } else {
+        Err(Error::Bandwidth { bandwidth, nodes })
+    }
+}
+
+/// The eigenvectors of the `bandwidth` smallest eigenvalues of L.
+///
+/// # Errors
+/// Unless 1 ≤ `bandwidth` ≤ N, or if the solver does not fit in memory or does not converge.
+pub fn exact_basis(laplacian: &Laplacian, bandwidth: usize, exec: &Exec) -> Result<Basis, Error> {
+    check_bandwidth(laplacian.nodes(), bandwidth)?;
+    Spectrum::new(laplacian, exec)?.basis(bandwidth)
+}

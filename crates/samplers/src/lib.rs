@@ -1,0 +1,1 @@
+//! Node selection and signal reconstruction on graphs: FAGOD and its baselines.
