@@ -59,6 +59,49 @@ pub enum Error {
         /// The bytes that this process may still use.
         available: f64,
     },
+    /// A vector or a block does not have one entry or row for each node.
+    #[error("{what} has {given} entries, and the graph has {nodes} nodes: give one a node")]
+    Length {
+        /// The argument.
+        what: &'static str,
+        /// Its length.
+        given: usize,
+        /// The graph's node count.
+        nodes: usize,
+    },
+    /// A term added to L's diagonal is negative or NaN.
+    #[error("the diagonal term of node {node} is {value}: it must be zero or positive")]
+    InvalidDiagonal {
+        /// The node's index.
+        node: usize,
+        /// Its term.
+        value: f64,
+    },
+    /// A linear system has no unique solution, because nothing holds one component in place.
+    #[error(
+        "the system is singular: the connected component of the node with index {node} \
+         needs a sample, or another positive diagonal term"
+    )]
+    Singular {
+        /// The component's lowest node.
+        node: usize,
+    },
+    /// A linear system's right-hand side or solution is NaN or infinite.
+    #[error("a linear system's right-hand side or solution is not finite: check and rescale it")]
+    NotFinite,
+    /// An iteration stopped short of its tolerance.
+    #[error(
+        "{what} did not converge in {steps} steps (relative residual {residual:.1e}): \
+         narrow the range of the edge weights, for example by dropping the weakest edges"
+    )]
+    NoConvergence {
+        /// The method.
+        what: &'static str,
+        /// The steps that it took.
+        steps: usize,
+        /// The largest relative residual that was left.
+        residual: f64,
+    },
     /// A dense decomposition failed.
     #[error("the {0} failed: the matrix is singular to double precision or not finite")]
     Decomposition(&'static str),

@@ -1,7 +1,7 @@
 //! How a long routine runs: on how many cores, and whom it tells of its progress.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use faer::Par;
 
@@ -51,6 +51,44 @@ impl Exec {
             observer(stage, done, total);
         }
     }
+
+    /// The results of `work` on each of `tasks`, in their order. Callers cut their work into
+    /// tasks by its size alone, so that no sum depends on the thread count.
+    pub(crate) fn map<T: Send, R: Send>(
+        &self,
+        tasks: impl ExactSizeIterator<Item = T> + Send,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        let count = tasks.len();
+        let queue = Mutex::new(tasks.enumerate());
+        let results = Mutex::new(Vec::from_iter((0..count).map(|_| None)));
+        self.share(count, &|| {
+            loop {
+                let Some((index, task)) = lock(&queue).next() else { break };
+                let result = work(task);
+                lock(&results)[index] = Some(result);
+            }
+        });
+        lock(&results).drain(..).flatten().collect()
+    }
+
+    /// Runs `worker` on up to `most` threads at once, the calling one among them.
+    fn share(&self, most: usize, worker: &(dyn Fn() + Sync)) {
+        if !self.parallel || most < 2 {
+            return worker();
+        }
+        rayon::in_place_scope(|scope| {
+            for _ in 1..most.min(rayon::current_num_threads()) {
+                scope.spawn(|_| worker());
+            }
+            worker();
+        });
+    }
+}
+
+/// A poisoned lock means that another task panicked, and rayon passes that panic on.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl fmt::Debug for Exec {

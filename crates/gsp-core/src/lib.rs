@@ -14,6 +14,7 @@
 
 mod basis;
 mod chebyshev;
+mod cholesky;
 pub mod dense;
 mod error;
 mod exec;
@@ -21,6 +22,9 @@ mod factor;
 mod givens;
 mod laplacian;
 mod memory;
+mod renumber;
+mod rows;
+mod solver;
 mod stream;
 
 pub use basis::{Basis, Spectrum, exact_basis};
@@ -31,6 +35,7 @@ pub use factor::{Factor, dot};
 pub use givens::{GIVENS_NODE_LIMIT, Givens, paper_rotations};
 pub use laplacian::{Components, Edge, Laplacian};
 pub use memory::ensure_memory;
+pub use solver::SparseSolver;
 pub use stream::{Stream, stream};
 
 /// The version of `faer` whose matrices appear in this crate's signatures.

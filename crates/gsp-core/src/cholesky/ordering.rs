@@ -1,0 +1,67 @@
+//! The order of elimination, and whether a factorisation is worth its fill.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::amd;
+
+use crate::Laplacian;
+use crate::renumber::Renumbered;
+
+/// The nodes in the smallest trial ordering.
+const FIRST_TRIAL: usize = 4096;
+
+/// The multiplications that a factorisation may take.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Budget {
+    /// For each entry of the matrix.
+    pub per_entry: f64,
+    /// Whatever the matrix.
+    pub fixed: f64,
+}
+
+impl Budget {
+    /// About what an iteration would cost. Planar graphs of ten million nodes stay below it.
+    pub const SMALL_FILL: Self = Self { per_entry: 3e4, fixed: 1e9 };
+}
+
+/// The approximate minimum degree order, or `None` if its factorisation exceeds the budget.
+pub(crate) fn fill_reducing_order(graph: &Renumbered, budget: Budget) -> Option<Vec<u32>> {
+    let laplacian = &graph.laplacian;
+    let nodes = laplacian.nodes();
+    let order_within_budget = |count: usize| {
+        let (order, multiplications) = minimum_degree(laplacian, count)?;
+        let entries = (laplacian.offsets[count] + count) as f64;
+        (multiplications <= budget.fixed + budget.per_entry * entries).then_some(order)
+    };
+    // A level separates the graph, so narrow levels promise little fill. Wide ones may belong to
+    // a tree or to an expander, on which ordering alone takes longer than iterating. Growing
+    // balls tell them apart early, since the cost per entry only rises with the ball.
+    if graph.widest_level.pow(2) > 100 * nodes {
+        let mut count = FIRST_TRIAL;
+        while 2 * count <= nodes {
+            order_within_budget(count)?;
+            count *= 2;
+        }
+    }
+    order_within_budget(nodes)
+}
+
+/// Orders the subgraph of the first `count` nodes, and counts its factorisation's
+/// multiplications. `None` if it outgrows 32-bit indices or the memory.
+fn minimum_degree(laplacian: &Laplacian, count: usize) -> Option<(Vec<u32>, f64)> {
+    let entries = laplacian.offsets[count];
+    if 2 * (entries + count) > i32::MAX as usize {
+        return None;
+    }
+    let (mut starts, mut rows) = (vec![0], Vec::with_capacity(entries / 2));
+    for node in 0..count {
+        rows.extend(laplacian.row(node).0.iter().take_while(|&&other| (other as usize) < node));
+        starts.push(rows.len() as u32);
+    }
+    let upper = SymbolicSparseColMatRef::<u32>::new_checked(count, count, &starts, None, &rows);
+    let (mut order, mut position) = (vec![0; count], vec![0; count]);
+    let mut scratch = MemBuffer::try_new(amd::order_scratch::<u32>(count, 2 * rows.len())).ok()?;
+    let stack = MemStack::new(&mut scratch);
+    let cost = amd::order(&mut order, &mut position, upper, Default::default(), stack).ok()?;
+    Some((order, cost.n_mult_subs_ldl))
+}
