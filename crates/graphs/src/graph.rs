@@ -7,9 +7,26 @@ use gsp_core::Laplacian;
 use crate::Error;
 
 #[derive(Debug, Clone, PartialEq)]
-enum Names {
+pub(crate) enum Names {
     Numbered { first: usize },
     Labels(Vec<String>),
+}
+
+impl Names {
+    pub(crate) fn of(&self, node: usize) -> Cow<'_, str> {
+        match self {
+            Self::Numbered { first } => (first + node).to_string().into(),
+            Self::Labels(labels) => labels[node].as_str().into(),
+        }
+    }
+}
+
+/// The graph that a component was cut from, so that files written for the whole still match.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Whole {
+    pub(crate) names: Names,
+    /// Each of its nodes' index in the component, if it is there.
+    pub(crate) kept_as: Vec<Option<u32>>,
 }
 
 /// An undirected graph with positive weights.
@@ -23,20 +40,22 @@ enum Names {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Graph {
     laplacian: Laplacian,
-    names: Names,
-    coordinates: Option<Vec<[f64; 2]>>,
+    pub(crate) names: Names,
+    pub(crate) coordinates: Option<Vec<[f64; 2]>>,
+    pub(crate) whole: Option<Whole>,
 }
 
 impl Graph {
     /// A graph whose nodes are called 0, 1, 2 and so on.
     pub fn new(laplacian: Laplacian) -> Self {
-        Self { laplacian, names: Names::Numbered { first: 0 }, coordinates: None }
+        Self { laplacian, names: Names::Numbered { first: 0 }, coordinates: None, whole: None }
     }
 
     /// Calls the nodes `first`, `first + 1` and so on.
     #[must_use]
     pub fn numbered_from(mut self, first: usize) -> Self {
         self.names = Names::Numbered { first };
+        self.whole = None;
         self
     }
 
@@ -47,6 +66,7 @@ impl Graph {
     pub fn with_labels(mut self, labels: Vec<String>) -> Result<Self, Error> {
         self.check_count("labels", labels.len())?;
         self.names = Names::Labels(labels);
+        self.whole = None;
         Ok(self)
     }
 
@@ -77,14 +97,32 @@ impl Graph {
 
     /// What a node is called: its label, else its number.
     pub fn name(&self, node: usize) -> Cow<'_, str> {
-        match &self.names {
-            Names::Numbered { first } => (first + node).to_string().into(),
-            Names::Labels(labels) => labels[node].as_str().into(),
-        }
+        self.names.of(node)
     }
 
     /// Each node's place in the plane, if known.
     pub fn coordinates(&self) -> Option<&[[f64; 2]]> {
         self.coordinates.as_deref()
+    }
+
+    /// The component with the most nodes, the first on a tie. Its nodes keep their names.
+    pub(crate) fn into_largest_component(self) -> Result<Self, Error> {
+        let parts = self.laplacian.components();
+        let largest = (0..parts.sizes.len()).rev().max_by_key(|&part| parts.sizes[part]);
+        let Some(largest) = largest.filter(|_| parts.sizes.len() > 1) else { return Ok(self) };
+        let kept: Vec<usize> =
+            (0..self.nodes()).filter(|&node| parts.of_node[node] as usize == largest).collect();
+        let mut kept_as = vec![None; self.nodes()];
+        for (index, &node) in (0u32..).zip(&kept) {
+            kept_as[node] = Some(index);
+        }
+        let renumber = |(a, b, weight)| Some((kept_as[a as usize]?, kept_as[b as usize]?, weight));
+        let edges: Vec<_> = self.laplacian.edges().filter_map(renumber).collect();
+        Ok(Self {
+            laplacian: Laplacian::from_edges(kept.len(), &edges)?,
+            names: Names::Labels(kept.iter().map(|&node| self.name(node).into_owned()).collect()),
+            coordinates: self.coordinates.map(|all| kept.iter().map(|&node| all[node]).collect()),
+            whole: Some(Whole { names: self.names, kept_as }),
+        })
     }
 }

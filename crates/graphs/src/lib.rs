@@ -12,6 +12,7 @@
 mod error;
 mod generators;
 mod graph;
+pub mod io;
 pub mod limits;
 mod nearest;
 pub mod output;

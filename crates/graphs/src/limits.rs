@@ -5,3 +5,12 @@ pub const MAX_NODES: usize = 100_000_000;
 
 /// The most edges in a graph.
 pub const MAX_EDGES: usize = 2_000_000_000;
+
+/// The most bytes in an input file: 8 GiB.
+pub const MAX_FILE_BYTES: u64 = 8 << 30;
+
+/// The most bytes that the compressed parts of one file may expand to: 4 GiB.
+pub const MAX_DECOMPRESSED_BYTES: u64 = 4 << 30;
+
+/// The deepest nesting of XML elements, and of MATLAB structs.
+pub const MAX_NESTING: usize = 64;

@@ -78,3 +78,19 @@ fn hopeless_models_are_refused_with_advice() {
     assert!(Model::sensor().check_size(1_000_000_000_000).is_err());
     assert!(Model::erdos_renyi(0.05).unwrap().check_size(1_000_000).is_err());
 }
+
+/// Stored results depend on the graph that a seed gives, to the last bit.
+#[test]
+fn a_seed_keeps_its_sensor_graph() {
+    let fingerprint = |nodes| {
+        let graph = Model::sensor().generate(nodes, &mut stream(1, &["pinned"])).unwrap();
+        graph.laplacian().edges().fold(0u64, |hash, (a, b, weight)| {
+            (hash ^ weight.to_bits() ^ (u64::from(a) << 32 | u64::from(b)))
+                .wrapping_mul(0x100_0000_01b3)
+        })
+    };
+    assert_eq!(
+        [5, 400, 20_000].map(fingerprint),
+        [13990875390335286952, 12658328792403444865, 2936566690431379670]
+    );
+}

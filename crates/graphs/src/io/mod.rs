@@ -1,0 +1,106 @@
+//! Reading graphs, signals and node lists as people have them, and writing graphs.
+//!
+//! A file's content tells its format; its extension plays no part. What a reader had to decide or
+//! drop comes back in [`Loaded::notes`], and what it cannot decide is a [`ReadError`].
+//!
+//! ```
+//! use graphs::io::{GraphOptions, read_graph, read_signals};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let (roads, readings) = (folder.path().join("roads.csv"), folder.path().join("readings.csv"));
+//! std::fs::write(&roads, "from;to;weight\nBrest;Vannes;0,5\nVannes;Rennes;2\n")?;
+//! std::fs::write(&readings, "hour,Rennes,Brest\n1,12.5,9\n")?;
+//!
+//! let graph = read_graph(&roads, &GraphOptions::default())?.value;
+//! assert_eq!(graph.laplacian().degrees(), [0.5, 2.5, 2.0]);
+//! let signals = read_signals(&readings, &graph)?.value;
+//! assert_eq!(signals.snapshot(0)[2], 12.5);
+//! assert!(signals.snapshot(0)[1].is_nan());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod binary;
+mod entries;
+mod error;
+mod lookup;
+mod node_list;
+mod options;
+mod points;
+mod signals;
+mod source;
+mod text;
+mod write;
+
+use std::path::Path;
+
+use entries::Entries;
+pub use error::ReadError;
+use error::{Fault, Notes, count};
+pub use node_list::read_nodes;
+pub use options::{GraphOptions, ReadAs, Symmetrize, TableOptions};
+use points::Points;
+pub use signals::{Signals, read_signals, read_signals_with};
+pub use write::{Cell, Number, write_edge_list, write_graphml, write_matrix_market};
+
+use crate::Graph;
+
+/// What a file held, and what its user should know of how it was read.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Loaded<T> {
+    /// The content.
+    pub value: T,
+    /// One sentence for each thing that was dropped or decided. Each starts with the file's path.
+    pub notes: Vec<String>,
+}
+
+/// What a format's reader hands on.
+enum Content {
+    Entries(Entries),
+    Points(Points),
+}
+
+/// Reads a graph from Matrix Market, an edge list, a dense table, MATLAB, NumPy or SciPy, GraphML
+/// or a table of coordinates, any of them gzipped or not.
+///
+/// # Errors
+/// If the file cannot be read, is malformed or ambiguous, is past one of the
+/// [limits](crate::limits), or holds no undirected graph with positive weights.
+pub fn read_graph(path: &Path, options: &GraphOptions) -> Result<Loaded<Graph>, ReadError> {
+    load(path, |bytes, notes| {
+        let content = match binary::read(&bytes, options, notes)? {
+            Some(content) => {
+                drop(bytes);
+                content
+            }
+            None => text::read(bytes, options, notes)?,
+        };
+        let graph = match content {
+            Content::Entries(entries) => entries.into_graph(options.symmetrize, notes)?,
+            Content::Points(points) => points.into_graph(options.neighbours, notes)?,
+        };
+        if !options.largest_component {
+            return Ok(graph);
+        }
+        let before = graph.nodes();
+        let graph = graph.into_largest_component()?;
+        if graph.nodes() < before {
+            let all = count(before, "node");
+            notes.push(format!("kept the largest component: {} of {all}", graph.nodes()));
+        }
+        Ok(graph)
+    })
+}
+
+/// Hands a file's bytes to `parse`, and puts the path on its notes and its error.
+fn load<T>(
+    path: &Path,
+    parse: impl FnOnce(Vec<u8>, &mut Notes) -> Result<T, Fault>,
+) -> Result<Loaded<T>, ReadError> {
+    let mut notes = Notes::new();
+    let value = source::read_file(path)
+        .and_then(|bytes| parse(bytes, &mut notes))
+        .map_err(|fault| fault.in_file(path))?;
+    let notes = notes.iter().map(|note| format!("{}: {note}", path.display())).collect();
+    Ok(Loaded { value, notes })
+}

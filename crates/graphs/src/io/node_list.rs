@@ -1,0 +1,84 @@
+//! Lists of nodes: one name a line, or a table with a `node` column.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::error::{Fault, Notes, count, quoted, refuse};
+use super::lookup::Lookup;
+use super::text::{Grid, Table, decode, is_node_heading};
+use super::{Loaded, ReadError, TableOptions, load};
+use crate::Graph;
+
+/// Reads node names, one a line or in a table's `node` column, and gives their indices in the
+/// file's order, each once.
+///
+/// # Errors
+/// If the file cannot be read, or a name is not the graph's.
+pub fn read_nodes(
+    path: &Path,
+    graph: &Graph,
+    options: &TableOptions,
+) -> Result<Loaded<Vec<usize>>, ReadError> {
+    if std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == 0) {
+        return Ok(Loaded { value: Vec::new(), notes: vec![format!("{}: empty", path.display())] });
+    }
+    load(path, |bytes, notes| {
+        let text = decode(bytes, options.encoding.as_deref(), notes)?;
+        let lookup = Lookup::new(graph, options.aliases.as_deref());
+        // Whole lines come first: a name may hold spaces and commas.
+        let positions = match one_a_line(&text, &lookup) {
+            Ok(positions) => positions,
+            Err(fault) => in_a_column(&text, &lookup, notes)?.ok_or(fault)?,
+        };
+        let mut seen = HashSet::new();
+        let distinct: Vec<usize> = positions.into_iter().filter(|&p| seen.insert(p)).collect();
+        let nodes: Vec<usize> = distinct.iter().filter_map(|&p| lookup.node_at(p)).collect();
+        if nodes.len() < distinct.len() {
+            let dropped = count(distinct.len() - nodes.len(), "node");
+            notes.push(format!("ignored {dropped} outside the largest component"));
+        }
+        Ok(nodes)
+    })
+}
+
+fn unknown(name: &str, line: usize, lookup: &Lookup) -> Fault {
+    let (name, known) = (quoted(name), lookup.describe());
+    Fault::new(format!("{name} is not a node: {known}. List one name a line")).at(line)
+}
+
+fn one_a_line(text: &str, lookup: &Lookup) -> Result<Vec<usize>, Fault> {
+    let mut positions = Vec::new();
+    for (line, name) in (1..).zip(text.lines().map(str::trim)) {
+        let bare = name.trim_end_matches([',', ';']);
+        let unquoted = bare.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let bare = unquoted.map_or(bare.to_owned(), |inner| inner.replace("\"\"", "\""));
+        match lookup.position(name).or_else(|| lookup.position(&bare)) {
+            Some(position) => positions.push(position),
+            None if bare.is_empty() || name.starts_with('#') || name.starts_with("```") => {}
+            None if positions.is_empty() && is_node_heading(&bare) => {}
+            None => return Err(unknown(name, line, lookup)),
+        }
+    }
+    Ok(positions)
+}
+
+/// `None` if the text is no table with a column of nodes.
+fn in_a_column(
+    text: &str,
+    lookup: &Lookup,
+    notes: &mut Notes,
+) -> Result<Option<Vec<usize>>, Fault> {
+    let Ok(grid) = Table::new(text, notes).and_then(|table| Grid::new(&table)) else {
+        return Ok(None);
+    };
+    let Some((header, column)) = grid.node_heading() else { return Ok(None) };
+    let mut positions = Vec::new();
+    for row in header + 1..grid.rows() {
+        let name = grid.cell(row, column);
+        if name.is_empty() {
+            refuse!(at grid.line(row), "the node's name is empty: fill it in, or remove the row");
+        }
+        positions.push(lookup.position(name).ok_or_else(|| unknown(name, grid.line(row), lookup))?);
+    }
+    Ok(Some(positions))
+}

@@ -1,0 +1,255 @@
+//! Which way a table of readings runs, and where its names and snapshots are.
+
+use std::collections::HashSet;
+
+use crate::io::error::{Fault, Notes, count, quoted, refuse};
+use crate::io::lookup::Lookup;
+use crate::io::text::{Grid, is_number, is_one_of, is_text, is_time_heading, whole_number};
+
+/// A table seen as snapshots of *series*: its columns, or its rows if it has a row per node.
+/// A series is a node's readings, or something else such as the time.
+pub(super) struct Sheet<'a> {
+    pub(super) grid: &'a Grid<'a>,
+    pub(super) has_row_per_node: bool,
+    /// The row (or column) that names the series.
+    pub(super) names: Option<usize>,
+    pub(super) snapshots: Vec<usize>,
+    pub(super) series: std::ops::Range<usize>,
+    /// With a row per node: whether the first series is a header, which labels the snapshots.
+    pub(super) starts_with_header: bool,
+}
+
+impl Sheet<'_> {
+    pub(super) fn cell(&self, snapshot: usize, series: usize) -> &str {
+        match self.has_row_per_node {
+            true => self.grid.cell(series, snapshot),
+            false => self.grid.cell(snapshot, series),
+        }
+    }
+
+    /// A cell's line and column in the file, from 1.
+    pub(super) fn place(&self, snapshot: usize, series: usize) -> (usize, usize) {
+        let (row, column) =
+            if self.has_row_per_node { (series, snapshot) } else { (snapshot, series) };
+        (self.grid.line(row), column + 1)
+    }
+
+    pub(super) fn name(&self, series: usize) -> &str {
+        self.names.map_or("", |names| self.cell(names, series))
+    }
+
+    pub(super) fn cells(&self, series: usize) -> impl Iterator<Item = &str> {
+        self.snapshots.iter().map(move |&snapshot| self.cell(snapshot, series))
+    }
+}
+
+const TOTALS: &str = "total totals sum mean average";
+/// The columns of a table of picks, to which a user may add the readings.
+const NOT_READINGS: &str = "rank index expectedrmse x y latitude longitude lat lon";
+
+pub(super) fn orient<'a>(
+    grid: &'a Grid,
+    lookup: &Lookup,
+    notes: &mut Notes,
+) -> Result<Sheet<'a>, Fault> {
+    let sheet = match direction(grid, lookup)? {
+        Direction::RowPerSnapshot { header } => by_snapshot(grid, header, notes),
+        Direction::RowPerNode { header, names } => by_node(grid, header, names, lookup, notes),
+    };
+    if sheet.snapshots.is_empty() {
+        refuse!("the table names nodes, but holds no readings: export it again");
+    }
+    Ok(sheet)
+}
+
+enum Direction {
+    RowPerSnapshot { header: Option<usize> },
+    RowPerNode { header: Option<usize>, names: Option<usize> },
+}
+
+fn direction(grid: &Grid, lookup: &Lookup) -> Result<Direction, Fault> {
+    use Direction::{RowPerNode, RowPerSnapshot};
+    let (rows, columns) = (grid.rows(), grid.columns());
+    let is_node = |cell: &str| lookup.position(cell).is_some();
+    let named_in = |row: usize| grid.row(row).iter().filter(|c| is_text(c) && is_node(c)).count();
+    let words_down = |column: usize| {
+        (1..rows).map(|r| grid.cell(r, column)).filter(|c| is_text(c) && is_node(c)).count()
+    };
+
+    // Words are the best evidence: names of nodes, or a heading that says what a column is.
+    if let Some(header) = grid.top_rows().find(|&row| named_in(row) > 1) {
+        return Ok(RowPerSnapshot { header: Some(header) });
+    }
+    if let Some((header, names)) = grid.node_heading().filter(|&(r, c)| !is_node(grid.cell(r, c))) {
+        return Ok(RowPerNode { header: Some(header), names: Some(names) });
+    }
+    let timed = grid
+        .top_rows()
+        .find(|&row| grid.row(row).iter().any(|c| is_time_heading(c) && !is_node(c)));
+    let first_is_header =
+        |names: usize| Some(0).filter(|_| !is_node(grid.cell(0, names)) && !is_pair(grid, names));
+    if let Some(names) = [0, columns - 1].into_iter().find(|&column| words_down(column) > 0) {
+        return Ok(RowPerNode { header: first_is_header(names), names: Some(names) });
+    }
+    if rows == 1 && columns > 1 && named_in(0) == 1 && is_node(grid.cell(0, 0)) {
+        return Ok(RowPerNode { header: None, names: Some(0) });
+    }
+    if let Some(header) = timed.or(Some(0).filter(|_| named_in(0) == 1)) {
+        return Ok(RowPerSnapshot { header: Some(header) });
+    }
+
+    // What is left are numbers, which may be names or readings, and words that are no nodes.
+    let corner = grid.cell(0, 0);
+    let has_corner = !is_number(corner);
+    let across = || grid.row(0)[has_corner.into()..].iter().map(|cell| &**cell);
+    let has_words =
+        grid.row(0).iter().skip(1).any(|cell| is_text(cell)) || (columns == 1 && is_text(corner));
+    let first_row = usize::from(has_corner || has_words);
+    let down = || (first_row..rows).map(|row| grid.cell(row, 0));
+    let nodes_across = rows > 1 && are_ids(across()) && across().all(is_node);
+    let nodes_down = columns > 1 && are_ids(down()) && down().all(is_node);
+    let all_down = nodes_down && lookup.fits(down().count());
+    let fits_across = lookup.fits(columns) || (lookup.fits(columns - 1) && starts_with_time(grid));
+    let header_down = Some(0).filter(|_| first_row == 1);
+    let is_pairs = nodes_down && columns == 2 && !corner.is_empty();
+    if nodes_across && !is_pairs && (lookup.fits(across().count()) || !all_down) {
+        Ok(RowPerSnapshot { header: Some(0) })
+    } else if fits_across && !(all_down && (columns == 2 || !has_words && first_row == 0)) {
+        Ok(RowPerSnapshot { header: Some(0).filter(|_| has_words || heads_with_ids(grid)) })
+    } else if nodes_down {
+        Ok(RowPerNode { header: header_down, names: Some(0) })
+    } else if lookup.fits(rows - first_row) && rows > first_row {
+        let is_labelled = columns > 1
+            && (down().all(is_text) || (first_row == 1 || columns == 2) && are_ids(down()));
+        Ok(RowPerNode { header: header_down, names: Some(0).filter(|_| is_labelled) })
+    } else if columns == 2 && are_ids(down()) && down().any(is_node) {
+        Ok(RowPerNode { header: header_down, names: Some(0) })
+    } else if rows > 1 && are_ids(across()) && across().any(is_node) {
+        Ok(RowPerSnapshot { header: Some(0) })
+    } else {
+        refuse!(
+            "the table has {} and {}, which fits neither the names nor the number of the nodes \
+             ({}): {}, and the table starts with {}. Name the nodes in its first row or column",
+            count(rows, "row"),
+            count(columns, "column"),
+            lookup.positions(),
+            lookup.describe(),
+            quoted(&grid.row(0)[..columns.min(4)].join(","))
+        )
+    }
+}
+
+/// Whether the first row is a name and a fraction, which no header is.
+fn is_pair(grid: &Grid, names: usize) -> bool {
+    let value = grid.cell(0, grid.columns() - 1 - names);
+    grid.columns() == 2 && is_number(value) && value != "0" && !grid.cell(0, names).is_empty()
+}
+
+/// Whether cells are distinct whole numbers, and there are some.
+fn are_ids<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
+    let mut seen = HashSet::new();
+    cells.all(|cell| whole_number(cell).is_some_and(|id| seen.insert(id))) && !seen.is_empty()
+}
+
+/// Whether the first column holds words or rising numbers, below its first cell.
+fn starts_with_time(grid: &Grid) -> bool {
+    let cells = || (1..grid.rows()).map(|row| grid.cell(row, 0));
+    let numbers: Option<Vec<f64>> = cells().map(|cell| cell.parse().ok()).collect();
+    let rises = numbers.is_some_and(|n| n.len() > 1 && n.is_sorted_by(|a, b| a < b));
+    rises || (grid.rows() > 1 && cells().all(is_text)) || !is_number(grid.cell(0, 0))
+}
+
+/// Whether a first row of numbers that name no nodes is a header: distinct integers that count
+/// up, or that lie far outside the readings below them.
+fn heads_with_ids(grid: &Grid) -> bool {
+    let skipped = usize::from(!is_number(grid.cell(0, 0)));
+    let header = &grid.row(0)[skipped..];
+    let ids: Option<Vec<i64>> = header.iter().map(|cell| cell.parse().ok()).collect();
+    let Some(ids) = ids.filter(|_| grid.rows() > 1 && are_ids(header.iter().map(|c| &**c))) else {
+        return false;
+    };
+    let mut numbers = grid.numbers();
+    let body = (1..grid.rows()).flat_map(|row| &grid.row(row)[skipped..]);
+    let values = body.filter_map(|cell| numbers.parse(cell, 0));
+    let (mut low, mut high, mut has_fractions) = (f64::INFINITY, f64::NEG_INFINITY, false);
+    for value in values {
+        (low, high) = (low.min(value), high.max(value));
+        has_fractions |= value.fract().abs() > 0.0;
+    }
+    let margin = 3.0 * (high - low) + 0.5 * high.abs().max(low.abs());
+    let outside = ids.iter().filter(|&&id| !(low - margin..=high + margin).contains(&(id as f64)));
+    let counts_up = ids.is_sorted_by(|a, b| a.checked_add(1) == Some(*b));
+    2 * outside.count() > ids.len()
+        || (ids.len() >= 12 && (counts_up || has_fractions))
+        || (counts_up && has_fractions && ids[0] == 1)
+}
+
+fn by_snapshot<'a>(grid: &'a Grid, header: Option<usize>, notes: &mut Notes) -> Sheet<'a> {
+    let mut snapshots = header.map_or(0, |header| header + 1)..grid.rows();
+    if let Some(header @ 1..) = header {
+        notes.push(format!("skipped what stands above the header on line {}", grid.line(header)));
+    }
+    let has_numbers = |row: usize| grid.row(row).iter().any(|cell| is_number(cell));
+    let words = |row: usize| grid.row(row).iter().skip(1).filter(|cell| is_text(cell)).count();
+    let first = snapshots.start;
+    if header.is_some()
+        && snapshots.len() > 1
+        && !has_numbers(first)
+        && 2 * words(first) >= grid.columns()
+    {
+        notes.push(format!("skipped the units on line {}", grid.line(first)));
+        snapshots.start += 1;
+    }
+    while snapshots.len() > 1 && is_one_of(grid.cell(snapshots.end - 1, 0), TOTALS) {
+        snapshots.end -= 1;
+        notes.push(format!("skipped the totals on line {}", grid.line(snapshots.end)));
+    }
+    Sheet {
+        grid,
+        has_row_per_node: false,
+        names: header,
+        snapshots: snapshots.collect(),
+        series: 0..grid.columns(),
+        starts_with_header: false,
+    }
+}
+
+fn by_node<'a>(
+    grid: &'a Grid,
+    header: Option<usize>,
+    names: Option<usize>,
+    lookup: &Lookup,
+    notes: &mut Notes,
+) -> Sheet<'a> {
+    let mut series = header.unwrap_or(0)..grid.rows();
+    let last = grid.cell(series.end - 1, 0);
+    if series.len() > 1 && is_one_of(last, TOTALS) && lookup.position(last).is_none() {
+        series.end -= 1;
+        notes.push(format!("skipped the totals on line {}", grid.line(series.end)));
+    }
+    let body = header.map_or(0, |header| header + 1)..series.end;
+    let heading = |column: usize| header.map_or("", |header| grid.cell(header, column));
+    let (snapshots, ignored): (Vec<usize>, Vec<usize>) =
+        (0..grid.columns()).filter(|&column| Some(column) != names).partition(|&column| {
+            let cells = || body.clone().map(|row| grid.cell(row, column));
+            let is_remark = cells().any(is_text) && !cells().any(is_number);
+            let is_row_number =
+                header.is_some() && heading(column).is_empty() && Some(column) < names;
+            grid.columns() <= 2
+                || !(is_remark
+                    || is_row_number
+                    || is_one_of(heading(column), NOT_READINGS)
+                    || is_time_heading(heading(column)))
+        });
+    for column in ignored.into_iter().take(8) {
+        notes.push(format!("ignored column {} {}", column + 1, quoted(heading(column))));
+    }
+    Sheet {
+        grid,
+        has_row_per_node: true,
+        names,
+        snapshots,
+        series,
+        starts_with_header: header.is_some(),
+    }
+}

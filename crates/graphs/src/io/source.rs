@@ -1,0 +1,112 @@
+//! Getting bytes from a file or a compressed stream, within the limits and the memory.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use gsp_core::ensure_memory;
+
+use super::error::{Fault, refuse};
+use crate::limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES};
+
+/// A file's bytes, expanded if it is gzipped.
+pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Fault> {
+    let unreadable = |error: io::Error| {
+        Fault::new(format!("cannot be read: {error}. Check the path and its permissions"))
+    };
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    let Some(bytes) = read_at_most(file, size, MAX_FILE_BYTES, unreadable)? else {
+        refuse!(
+            "the file is larger than the limit of {} GiB: use a part of it",
+            MAX_FILE_BYTES >> 30
+        );
+    };
+    let bytes = match bytes[..] {
+        [0x1f, 0x8b, ..] => Budget::new().expand(MultiGzDecoder::new(&bytes[..]), None)?,
+        _ => bytes,
+    };
+    if bytes.is_empty() {
+        refuse!("the file is empty: export it again");
+    }
+    Ok(bytes)
+}
+
+/// Everything in `reader`, or `None` if that is, or is `expected` to be, more than `limit` bytes.
+fn read_at_most(
+    mut reader: impl Read,
+    expected: u64,
+    limit: u64,
+    failed: impl Fn(io::Error) -> Fault,
+) -> Result<Option<Vec<u8>>, Fault> {
+    if expected > limit {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    // One byte more than expected shows the end without another allocation.
+    let mut step = expected + 1;
+    loop {
+        ensure_memory("reading the file", step as f64)?;
+        if bytes.try_reserve_exact(step as usize).is_err() {
+            refuse!("the file does not fit in memory: use a smaller one, or a larger machine");
+        }
+        let got = reader.by_ref().take(step).read_to_end(&mut bytes).map_err(&failed)?;
+        let total = bytes.len() as u64;
+        if total > limit || (got as u64) < step {
+            return Ok((total <= limit).then_some(bytes));
+        }
+        step = total.max(1 << 16).min(limit - total + 1);
+    }
+}
+
+/// How much more one file may expand to.
+pub(super) struct Budget(u64);
+
+impl Budget {
+    pub(super) fn new() -> Self {
+        Self(MAX_DECOMPRESSED_BYTES)
+    }
+
+    /// Reads a decompressor to its end, which must come at the `declared` size if there is one.
+    pub(super) fn expand(
+        &mut self,
+        decoder: impl Read,
+        declared: Option<u64>,
+    ) -> Result<Vec<u8>, Fault> {
+        let broken = || Fault::damaged("compressed data does not unpack");
+        let limit = declared.map_or(self.0, |size| size.min(self.0));
+        match read_at_most(decoder, declared.unwrap_or(0), limit, |_| broken())? {
+            Some(bytes) if declared.is_none_or(|size| size == bytes.len() as u64) => {
+                self.0 -= bytes.len() as u64;
+                Ok(bytes)
+            }
+            _ if declared.is_some_and(|size| size <= self.0) => Err(broken()),
+            _ => refuse!(
+                "its compressed data expands past the limit of {} GiB: save the graph alone, \
+                 as a sparse matrix or without compression",
+                MAX_DECOMPRESSED_BYTES >> 30
+            ),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_endless_stream_stops_at_the_budget() {
+        let fault = Budget(100_000).expand(io::repeat(0), None).unwrap_err();
+        assert!(fault.in_file(Path::new("bomb")).problem.contains("past the limit"));
+    }
+
+    #[test]
+    fn the_parts_of_a_file_share_one_budget() {
+        let mut budget = Budget(10);
+        assert_eq!(budget.expand(&[7u8; 6][..], Some(6)).unwrap(), [7; 6]);
+        assert!(budget.expand(&[7u8; 6][..], Some(6)).is_err());
+        assert!(budget.expand(&[7u8; 3][..], Some(2)).is_err());
+        assert!(budget.expand(&[7u8; 4][..], None).is_ok());
+    }
+}

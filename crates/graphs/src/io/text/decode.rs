@@ -1,0 +1,89 @@
+//! From bytes to text whose lines end in LF or CRLF.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use gsp_core::ensure_memory;
+
+use crate::io::error::{Fault, Notes, quoted, refuse};
+
+/// Decodes by the byte-order mark, else as UTF-8 if that is valid, else as `chosen` or as an XML
+/// declaration says, else as Windows-1252 with a note.
+pub(in crate::io) fn decode(
+    mut bytes: Vec<u8>,
+    chosen: Option<&str>,
+    notes: &mut Notes,
+) -> Result<String, Fault> {
+    let named = |label: &str| match Encoding::for_label_no_replacement(label.as_bytes()) {
+        Some(encoding) => Ok(encoding),
+        None => refuse!(
+            "the encoding {} is unknown: use a name such as windows-1250 or shift_jis",
+            quoted(label)
+        ),
+    };
+    let chosen = chosen.map(named).transpose()?;
+    let marked = match (Encoding::for_bom(&bytes), &bytes[..]) {
+        (Some((encoding, length)), _) => {
+            bytes.drain(..length);
+            Some(encoding)
+        }
+        (None, [1..=255, 0, 1..=255, 0, ..]) => Some(UTF_16LE),
+        (None, [0, 1..=255, 0, 1..=255, ..]) => Some(UTF_16BE),
+        _ => None,
+    };
+    let text = match marked {
+        Some(encoding) if encoding != UTF_8 => transcode(&bytes, encoding)?,
+        _ => match String::from_utf8(bytes) {
+            Ok(text) => text,
+            Err(invalid) => {
+                let bytes = invalid.as_bytes();
+                check_is_text(bytes)?;
+                let declared = declared_in_xml(bytes).map(named).transpose()?;
+                let encoding = chosen.or(marked).or(declared).unwrap_or_else(|| {
+                    notes.push(
+                        "the text is not UTF-8, and was read as Windows-1252. If names look \
+                         wrong, set the option `encoding`"
+                            .to_owned(),
+                    );
+                    WINDOWS_1252
+                });
+                transcode(bytes, encoding)?
+            }
+        },
+    };
+    check_is_text(text.as_bytes())?;
+    let bytes = text.as_bytes();
+    if memchr::memchr_iter(b'\r', bytes).any(|at| bytes.get(at + 1) != Some(&b'\n')) {
+        ensure_memory("reading the file", 2.0 * text.len() as f64)?;
+        return Ok(text.replace("\r\n", "\n").replace('\r', "\n"));
+    }
+    Ok(text)
+}
+
+fn transcode(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Fault> {
+    ensure_memory("decoding the file", 3.0 * bytes.len() as f64)?;
+    match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+        Some(text) => Ok(text.into_owned()),
+        None => refuse!(
+            "the text is not valid {}: save it as UTF-8, or set the option `encoding`",
+            encoding.name()
+        ),
+    }
+}
+
+fn check_is_text(bytes: &[u8]) -> Result<(), Fault> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        refuse!("this is a spreadsheet or an archive, not text: save the table as CSV");
+    }
+    if memchr::memchr(0, bytes).is_some() {
+        refuse!(
+            "this is not text, nor a binary format that is read here. Save a table as CSV, and \
+             a graph as CSV, Matrix Market, GraphML, MATLAB (-v7) or .npz"
+        );
+    }
+    Ok(())
+}
+
+fn declared_in_xml(bytes: &[u8]) -> Option<&str> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    rest.split(['"', '\'']).nth(1)
+}
