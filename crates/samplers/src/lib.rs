@@ -1,1 +1,50 @@
 //! Node selection and signal reconstruction on graphs: FAGOD and its baselines.
+//!
+//! Three things vary independently: the basis, the [`Sampler`] that picks nodes on it, and the
+//! [`Estimator`] that rebuilds the signal. The [`Registry`] builds the last two by name, and a
+//! [`Problem`] hands them the graph and its bases, each computed once in a [`GraphCache`].
+//!
+//! ```
+//! use gsp_core::{Exec, faer::Mat, stream};
+//! use samplers::{GraphCache, Params, Problem, Registry};
+//!
+//! let graph = graphs::Model::sensor().generate(200, &mut stream(1, &["graph"]))?;
+//! let cache = GraphCache::new(graph.laplacian(), Exec::sequential());
+//! let problem = Problem::new(&cache, 8)?;
+//! let registry = Registry::builtin();
+//!
+//! let settings = Params::new().with("basis", "exact").with("mu", "scaled");
+//! let fagod = registry.sampler("fagod")?.build(&settings)?;
+//! let nodes = problem.select(&*fagod, 12, &mut stream(1, &["fagod"]))?;
+//!
+//! let estimator = registry.estimator("least-squares")?.build(&Params::new())?;
+//! let readings = Mat::full(12, 1, 20.0);
+//! let everywhere = problem.rebuild(&*estimator, &nodes, readings.as_ref())?;
+//! assert!((everywhere[(199, 0)] - 20.0).abs() < 1e-9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cache;
+mod error;
+mod estimators;
+mod floor;
+mod greedy;
+mod methods;
+mod objective;
+mod params;
+mod problem;
+mod registry;
+mod relaxation;
+mod settings;
+mod traits;
+
+pub use cache::{GraphCache, SharedFactor};
+pub use error::{Error, suggest};
+pub use floor::rmse_floor;
+pub use objective::{Objective, SUBSET_LIMIT};
+pub use params::{Parameter, Params};
+pub use problem::Problem;
+pub use registry::{Entry, EstimatorEntry, Registry, SamplerEntry};
+pub use relaxation::{Relaxation, relaxed_god};
+pub use settings::{BasisChoice, Mu, PAPER_MU, Rotations};
+pub use traits::{Estimator, Properties, Sampler, Size};

@@ -1,0 +1,82 @@
+//! What can go wrong in selecting nodes or rebuilding a signal.
+
+/// A refused request or a failed computation.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No sampler or estimator has this name.
+    #[error("unknown {what} `{name}`: {hint}")]
+    UnknownName {
+        /// "sampler" or "estimator".
+        what: &'static str,
+        /// The name asked for.
+        name: String,
+        /// The nearest valid name, or all of them.
+        hint: String,
+    },
+    /// A method of this name is registered already.
+    #[error("`{0}` is registered already: choose another name")]
+    DuplicateName(&'static str),
+    /// A parameter is unknown or out of range.
+    #[error("`{name}` {problem}")]
+    Parameter {
+        /// The parameter.
+        name: String,
+        /// What is wrong with it, and what is allowed.
+        problem: String,
+    },
+    /// The sample count does not fit the graph and the constraints.
+    #[error("cannot choose {samples} nodes: ask for {least} to {most}, given {given}")]
+    Samples {
+        /// The count asked for.
+        samples: usize,
+        /// The smallest possible count.
+        least: usize,
+        /// The largest possible count.
+        most: usize,
+        /// What sets those bounds.
+        given: String,
+    },
+    /// A list of nodes or readings is not valid.
+    #[error("{0}")]
+    Input(String),
+    /// The method is not defined for this request, or is past its size limit.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The method ran and failed, or returned an answer that is not valid.
+    #[error("{0}")]
+    Failed(String),
+    /// The linear algebra refused or failed.
+    #[error(transparent)]
+    Core(#[from] gsp_core::Error),
+}
+
+/// Advice for a word that is not among `valid`: the nearest one if any is near, else all of them.
+///
+/// ```
+/// assert_eq!(samplers::suggest("fagd", ["gfs", "fagod"]), "did you mean `fagod`?");
+/// ```
+pub fn suggest<'a>(word: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
+    let valid: Vec<&str> = valid.into_iter().collect();
+    let word = word.to_lowercase();
+    let nearest = valid
+        .iter()
+        .map(|other| (strsim::damerau_levenshtein(&word, &other.to_lowercase()), other))
+        .min();
+    match nearest {
+        None => "there are none to choose from".to_owned(),
+        Some((distance, other)) if distance <= 1 + word.len() / 3 => {
+            format!("did you mean `{other}`?")
+        }
+        Some(_) => format!("use one of `{}`", valid.join("`, `")),
+    }
+}
+
+/// Refuses a graph above a dense method's limit.
+pub(crate) fn limit_nodes(what: &'static str, nodes: usize, limit: usize) -> Result<(), Error> {
+    if nodes <= limit {
+        return Ok(());
+    }
+    let remedy = "use fagod on the exact basis, which scales to millions";
+    Err(gsp_core::Error::TooManyNodes { what, nodes, limit, remedy }.into())
+}

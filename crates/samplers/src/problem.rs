@@ -1,0 +1,233 @@
+//! One request on one graph, and the checks around every method.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use faer::{Mat, MatRef};
+use gsp_core::{Exec, Factor, Laplacian, Stream, ensure_memory};
+
+use crate::{BasisChoice, Error, Estimator, GraphCache, Sampler, SharedFactor, Size};
+
+/// All that a method may know: the graph, the bandwidth, and optionally a prior, the noise
+/// variance and constraints. It is cheap to clone.
+#[derive(Clone)]
+pub struct Problem<'a> {
+    cache: &'a GraphCache<'a>,
+    bandwidth: usize,
+    prior: Option<Arc<Factor>>,
+    noise_variance: Option<f64>,
+    required: &'a [usize],
+    excluded: &'a [usize],
+}
+
+impl<'a> Problem<'a> {
+    /// Signals of this bandwidth on the cache's graph.
+    ///
+    /// # Errors
+    /// Unless 1 ≤ `bandwidth` ≤ N.
+    pub fn new(cache: &'a GraphCache<'a>, bandwidth: usize) -> Result<Self, Error> {
+        let nodes = cache.laplacian().nodes();
+        if !(1..=nodes).contains(&bandwidth) {
+            return Err(gsp_core::Error::Bandwidth { bandwidth, nodes }.into());
+        }
+        Ok(Self {
+            cache,
+            bandwidth,
+            prior: None,
+            noise_variance: None,
+            required: &[],
+            excluded: &[],
+        })
+    }
+
+    /// Sets B, of any width, where the signal's covariance is B Bᵀ.
+    ///
+    /// # Errors
+    /// Unless B is finite, with a row for each node and at least one column.
+    pub fn with_prior(mut self, prior: Arc<Factor>) -> Result<Self, Error> {
+        if prior.nodes() != self.nodes() || prior.width() == 0 || !prior.view().is_all_finite() {
+            let nodes = self.nodes();
+            return Err(Error::Input(format!(
+                "a prior needs {nodes} rows of finite numbers, one a node"
+            )));
+        }
+        self.prior = Some(prior);
+        Ok(self)
+    }
+
+    /// Sets the variance of the readings' noise.
+    #[must_use]
+    pub fn with_noise_variance(mut self, variance: f64) -> Self {
+        self.noise_variance = Some(variance);
+        self
+    }
+
+    /// Sets the nodes that every selection starts with, and those that none may hold.
+    ///
+    /// # Errors
+    /// If a node is outside the graph, or is listed twice in either list or in both.
+    pub fn with_constraints(
+        mut self,
+        required: &'a [usize],
+        excluded: &'a [usize],
+    ) -> Result<Self, Error> {
+        self.check_nodes(&[required, excluded].concat()).map_err(|fault| {
+            Error::Input(format!("among the required and excluded nodes, {fault}"))
+        })?;
+        (self.required, self.excluded) = (required, excluded);
+        Ok(self)
+    }
+
+    /// The graph's shared bases.
+    pub fn cache(&self) -> &'a GraphCache<'a> {
+        self.cache
+    }
+
+    /// L.
+    pub fn laplacian(&self) -> &'a Laplacian {
+        self.cache.laplacian()
+    }
+
+    /// How the method should run.
+    pub fn exec(&self) -> &'a Exec {
+        self.cache.exec()
+    }
+
+    /// N.
+    pub fn nodes(&self) -> usize {
+        self.laplacian().nodes()
+    }
+
+    /// K.
+    pub fn bandwidth(&self) -> usize {
+        self.bandwidth
+    }
+
+    /// The noise variance, if it was given.
+    pub fn noise_variance(&self) -> Option<f64> {
+        self.noise_variance
+    }
+
+    /// The nodes that a selection must start with.
+    pub fn required(&self) -> &'a [usize] {
+        self.required
+    }
+
+    /// The nodes that a selection must not hold.
+    pub fn excluded(&self) -> &'a [usize] {
+        self.excluded
+    }
+
+    /// The factor of a basis.
+    ///
+    /// # Errors
+    /// If it cannot be computed, or is the prior and none was given.
+    pub fn factor(&self, basis: BasisChoice) -> Result<SharedFactor, Error> {
+        match basis {
+            BasisChoice::Exact => Ok(self.cache.exact(self.bandwidth)?.into()),
+            BasisChoice::Givens(rotations) => {
+                Ok(self.cache.givens(self.bandwidth, rotations.count(self.nodes()))?.into())
+            }
+            BasisChoice::Prior => self.prior.clone().map(Into::into).ok_or_else(|| {
+                Error::Unsupported(
+                    r#"basis = "prior" needs a signal model or a history: use "exact""#.to_owned(),
+                )
+            }),
+        }
+    }
+
+    /// Runs a sampler, and checks that it returns `samples` distinct nodes within the constraints.
+    ///
+    /// # Errors
+    /// If the request cannot be met, or the sampler refuses, fails or answers wrongly.
+    pub fn select(
+        &self,
+        sampler: &dyn Sampler,
+        samples: usize,
+        rng: &mut Stream,
+    ) -> Result<Vec<usize>, Error> {
+        self.check_request(sampler, samples)?;
+        let picks = sampler.select(self, samples, rng)?;
+        let wrong =
+            |fault: String| Error::Failed(format!("the sampler's answer is not valid: {fault}"));
+        if picks.len() != samples {
+            return Err(wrong(format!(
+                "it has {} nodes, and {samples} were asked for",
+                picks.len()
+            )));
+        }
+        let picked = self.check_nodes(&picks).map_err(wrong)?;
+        let kept = |node| picked.contains(node);
+        if !self.required.iter().all(kept) || self.excluded.iter().any(kept) {
+            return Err(wrong("it ignores a required or an excluded node".to_owned()));
+        }
+        Ok(picks)
+    }
+
+    fn check_request(&self, sampler: &dyn Sampler, samples: usize) -> Result<(), Error> {
+        let (nodes, required, excluded) = (self.nodes(), self.required.len(), self.excluded.len());
+        let constrained = required + excluded > 0;
+        let (least, most) = (required.max(1), nodes - excluded);
+        if !(least..=most).contains(&samples) {
+            let mut given = format!("a graph of {nodes} nodes");
+            if constrained {
+                given += &format!(" with {required} required and {excluded} excluded");
+            }
+            return Err(Error::Samples { samples, least, most, given });
+        }
+        if constrained && !sampler.properties().constrained {
+            let refusal = "this method cannot honour required or excluded nodes: use fagod or gfs";
+            return Err(Error::Unsupported(refusal.to_owned()));
+        }
+        sampler.accepts(Size::new(nodes, self.bandwidth, samples))
+    }
+
+    /// Runs an estimator on M × T readings, and checks that it returns N × T finite values.
+    ///
+    /// # Errors
+    /// If the nodes or readings are not valid, or the estimator refuses, fails or answers wrongly.
+    pub fn rebuild(
+        &self,
+        estimator: &dyn Estimator,
+        nodes: &[usize],
+        readings: MatRef<'_, f64>,
+    ) -> Result<Mat<f64>, Error> {
+        self.check_nodes(nodes)
+            .map_err(|fault| Error::Input(format!("among the sampled nodes, {fault}")))?;
+        if nodes.is_empty() || readings.nrows() != nodes.len() || !readings.is_all_finite() {
+            let fault =
+                "there must be at least one sampled node, and a row of finite readings for each";
+            return Err(Error::Input(fault.to_owned()));
+        }
+        estimator.accepts(Size::new(self.nodes(), self.bandwidth, nodes.len()))?;
+        ensure_memory("the rebuilt signals", 16.0 * self.nodes() as f64 * readings.ncols() as f64)?;
+        let rebuilt = estimator.rebuild(self, nodes, readings)?;
+        if rebuilt.shape() != (self.nodes(), readings.ncols()) || !rebuilt.is_all_finite() {
+            let fault = "the estimator did not return a finite value for each node and snapshot";
+            return Err(Error::Failed(fault.to_owned()));
+        }
+        Ok(rebuilt)
+    }
+
+    fn check_nodes(&self, nodes: &[usize]) -> Result<HashSet<usize>, String> {
+        let mut seen = HashSet::with_capacity(nodes.len());
+        for &node in nodes {
+            if node >= self.nodes() {
+                return Err(format!("index {node} is outside 0 to {}", self.nodes() - 1));
+            }
+            if !seen.insert(node) {
+                return Err(format!("index {node} is repeated"));
+            }
+        }
+        Ok(seen)
+    }
+
+    /// For each node, whether a sampler is free to add it.
+    pub(crate) fn open_nodes(&self) -> Vec<bool> {
+        let mut open = vec![true; self.nodes()];
+        for &node in self.required.iter().chain(self.excluded) {
+            open[node] = false;
+        }
+        open
+    }
+}
