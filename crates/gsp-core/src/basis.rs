@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef};
 
-use crate::{Error, Exec, Factor, Laplacian, dense, ensure_memory};
+use crate::{Error, Exec, Factor, Laplacian, dense, eigen, ensure_memory};
 
 /// K orthonormal low-frequency vectors, with their eigenvalues.
 #[derive(Debug, Clone, PartialEq)]
@@ -62,7 +62,7 @@ impl Spectrum {
     /// Whether [`exact_basis`] takes the dense way at this size, so that a caller who needs
     /// several bandwidths can keep one `Spectrum` instead.
     pub fn is_used_for(nodes: usize, bandwidth: usize) -> bool {
-        nodes <= 1200 || nodes <= 8 * bandwidth
+        nodes <= 500 || nodes <= bandwidth.saturating_mul(8)
     }
 
     /// All N eigenvalues, in ascending order.
@@ -87,9 +87,14 @@ impl Spectrum {
         Ok(Basis {
             vectors: Factor::from_view(self.vectors.subcols(0, bandwidth)),
             eigenvalues: values[..bandwidth].to_vec(),
-            unique: values.get(bandwidth).is_none_or(|next| next - last > 1e-8 * next + rounding),
+            unique: values.get(bandwidth).is_none_or(|&next| are_apart(last, next, rounding)),
         })
     }
+}
+
+/// Whether two successive eigenvalues differ, given the `rounding` error of either.
+pub(crate) fn are_apart(last: f64, next: f64, rounding: f64) -> bool {
+    next - last > 1e-8 * next + rounding
 }
 
 pub(crate) fn check_bandwidth(nodes: usize, bandwidth: usize) -> Result<(), Error> {
@@ -102,9 +107,17 @@ pub(crate) fn check_bandwidth(nodes: usize, bandwidth: usize) -> Result<(), Erro
 
 /// The eigenvectors of the `bandwidth` smallest eigenvalues of L.
 ///
+/// Small problems are decomposed densely (see [`Spectrum::is_used_for`]). The rest go to a sparse
+/// block Lanczos solver, which finds every copy of a repeated eigenvalue, checks its residuals,
+/// takes O(NK) memory beside a sparse factor, and gives the same bits on any number of threads.
+///
 /// # Errors
 /// Unless 1 ≤ `bandwidth` ≤ N, or if the solver does not fit in memory or does not converge.
 pub fn exact_basis(laplacian: &Laplacian, bandwidth: usize, exec: &Exec) -> Result<Basis, Error> {
     check_bandwidth(laplacian.nodes(), bandwidth)?;
-    Spectrum::new(laplacian, exec)?.basis(bandwidth)
+    if Spectrum::is_used_for(laplacian.nodes(), bandwidth) {
+        Spectrum::new(laplacian, exec)?.basis(bandwidth)
+    } else {
+        eigen::sparse_basis(laplacian, bandwidth, exec)
+    }
 }

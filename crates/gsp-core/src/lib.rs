@@ -16,6 +16,7 @@ mod basis;
 mod chebyshev;
 mod cholesky;
 pub mod dense;
+mod eigen;
 mod error;
 mod exec;
 mod factor;

@@ -8,10 +8,11 @@
 mod front;
 mod numeric;
 mod ordering;
+mod sampled;
 mod symbolic;
 mod triangular;
 
 pub(crate) use numeric::factorize;
-pub(crate) use ordering::{Budget, fill_reducing_order};
+pub(crate) use sampled::factorize_sampled;
 pub(crate) use symbolic::Symbolic;
 pub(crate) use triangular::Cholesky;

@@ -9,29 +9,20 @@ use crate::renumber::Renumbered;
 
 /// The nodes in the smallest trial ordering.
 const FIRST_TRIAL: usize = 4096;
-
-/// The multiplications that a factorisation may take.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Budget {
-    /// For each entry of the matrix.
-    pub per_entry: f64,
-    /// Whatever the matrix.
-    pub fixed: f64,
-}
-
-impl Budget {
-    /// About what an iteration would cost. Planar graphs of ten million nodes stay below it.
-    pub const SMALL_FILL: Self = Self { per_entry: 3e4, fixed: 1e9 };
-}
+/// The multiplications that a factorisation may take for each entry of the matrix: about what
+/// iterating would cost.
+const BUDGET_PER_ENTRY: f64 = 3e4;
+/// The multiplications that any factorisation may take.
+const FIXED_BUDGET: f64 = 1e9;
 
 /// The approximate minimum degree order, or `None` if its factorisation exceeds the budget.
-pub(crate) fn fill_reducing_order(graph: &Renumbered, budget: Budget) -> Option<Vec<u32>> {
+pub(super) fn fill_reducing_order(graph: &Renumbered) -> Option<Vec<u32>> {
     let laplacian = &graph.laplacian;
     let nodes = laplacian.nodes();
     let order_within_budget = |count: usize| {
         let (order, multiplications) = minimum_degree(laplacian, count)?;
         let entries = (laplacian.offsets[count] + count) as f64;
-        (multiplications <= budget.fixed + budget.per_entry * entries).then_some(order)
+        (multiplications <= FIXED_BUDGET + BUDGET_PER_ENTRY * entries).then_some(order)
     };
     // A level separates the graph, so narrow levels promise little fill. Wide ones may belong to
     // a tree or to an expander, on which ordering alone takes longer than iterating. Growing

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::Laplacian;
-use crate::renumber::inverse;
+use super::ordering::fill_reducing_order;
+use crate::renumber::{Renumbered, inverse};
+use crate::{Laplacian, ensure_memory};
 
 const NONE: u32 = u32::MAX;
 /// A factor is cut into about this many pieces,
@@ -52,8 +53,14 @@ pub(crate) struct Symbolic {
 }
 
 impl Symbolic {
+    /// The structure, unless the fill is large or leaves less than `reserve` bytes of memory.
+    pub fn if_affordable(graph: &Renumbered, reserve: f64) -> Option<Self> {
+        let symbolic = Self::new(&graph.laplacian, fill_reducing_order(graph)?);
+        ensure_memory("a Cholesky factor", symbolic.bytes() + reserve).is_ok().then_some(symbolic)
+    }
+
     /// Analyses the elimination in `order`, then rearranges it into waves, which adds no fill.
-    pub fn new(laplacian: &Laplacian, order: Vec<u32>) -> Self {
+    fn new(laplacian: &Laplacian, order: Vec<u32>) -> Self {
         let mut symbolic =
             Self { order, supernodes: Vec::new(), rows: Vec::new(), waves: Vec::new() };
         symbolic.find_supernodes(laplacian);
@@ -62,13 +69,17 @@ impl Symbolic {
         symbolic
     }
 
+    pub fn into_order(self) -> Vec<u32> {
+        self.order
+    }
+
     /// The factor's entries, with the diagonal.
-    pub fn entries(&self) -> usize {
+    fn entries(&self) -> usize {
         self.supernodes.iter().map(Supernode::entries).sum()
     }
 
     /// The memory that the factor and the work of computing it take.
-    pub fn bytes(&self) -> f64 {
+    fn bytes(&self) -> f64 {
         let front = self.supernodes.iter().map(|s| s.width + s.height).max().unwrap_or(0);
         8.0 * self.entries() as f64
             + 4.0 * self.rows.len() as f64

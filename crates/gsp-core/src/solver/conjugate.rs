@@ -2,14 +2,19 @@
 
 use std::array::from_fn;
 
+use rand::RngExt;
+
+use crate::cholesky::{Cholesky, factorize_sampled};
 use crate::rows::{ROWS_PER_TASK, add_products, add_scaled, laplacian_row, total, vectorized};
-use crate::{Error, Exec, Laplacian};
+use crate::{Error, Exec, Laplacian, stream};
 
 /// The residual to reach, relative to the right-hand side, both scaled by the diagonal.
 const TOLERANCE: f64 = 1e-12;
 /// The most that the recomputed residual may be, beyond the rounding of the solution.
 const CHECK: f64 = 1e-10;
-const MOST_STEPS: usize = 10_000;
+const MOST_STEPS: usize = 5000;
+/// Beyond this many steps, a sampled factor repays its dearer ones.
+const MOST_DIAGONAL_STEPS: usize = 100;
 
 /// The matrix L + diag(extra).
 #[derive(Debug, Clone)]
@@ -17,17 +22,43 @@ pub(crate) struct Conjugate {
     laplacian: Laplacian,
     extra: Vec<f64>,
     inverse_diagonal: Vec<f64>,
+    /// An approximate factor and its order of elimination, where the diagonal is not enough.
+    sampled: Option<(Cholesky, Vec<u32>)>,
 }
 
 impl Conjugate {
-    pub fn new(laplacian: Laplacian, extra: Vec<f64>) -> Self {
+    /// Chooses the preconditioner by a trial solve.
+    pub fn new(laplacian: Laplacian, extra: Vec<f64>, exec: &Exec) -> Result<Self, Error> {
         let diagonal = laplacian.degrees.iter().zip(&extra);
         let inverse_diagonal = diagonal.map(|(degree, extra)| (degree + extra).recip()).collect();
-        Self { laplacian, extra, inverse_diagonal }
+        let mut solver = Self { laplacian, extra, inverse_diagonal, sampled: None };
+        let mut rng = stream(0, &["trial solve"]);
+        let scales = solver.inverse_diagonal.iter();
+        let solution = Vec::from_iter(scales.map(|s| [s.sqrt() * rng.random_range(-1.0..1.0)]));
+        let mut trial = solution.clone();
+        solver.apply(&solution, &mut trial, exec);
+        if solver.iterate(&mut trial, MOST_DIAGONAL_STEPS, exec).is_err() {
+            exec.report("preconditioner", 0, 0);
+            solver.sampled = Some(factorize_sampled(&solver.laplacian, &solver.extra)?);
+        }
+        Ok(solver)
+    }
+
+    pub fn laplacian(&self) -> &Laplacian {
+        &self.laplacian
     }
 
     /// Solves in place for W right-hand sides, each by its own recurrence.
     pub fn solve<const W: usize>(&self, x: &mut [[f64; W]], exec: &Exec) -> Result<(), Error> {
+        self.iterate(x, MOST_STEPS, exec)
+    }
+
+    fn iterate<const W: usize>(
+        &self,
+        x: &mut [[f64; W]],
+        most_steps: usize,
+        exec: &Exec,
+    ) -> Result<(), Error> {
         // At unit size, squares neither overflow nor vanish.
         let sizes = x.iter().fold([f64::MIN_POSITIVE; W], |most, row| {
             from_fn(|lane| most[lane].max(row[lane].abs()))
@@ -40,19 +71,25 @@ impl Conjugate {
         let (mut left, mut previous, mut steps) = (start, [f64::INFINITY; W], 0);
         loop {
             let active: [bool; W] = from_fn(|k| left[k] > TOLERANCE.powi(2) * start[k]);
-            if !active.contains(&true) || steps == MOST_STEPS {
+            if !active.contains(&true) || steps == most_steps {
                 break;
             }
             steps += 1;
             let ratio = |a: [f64; W], b: [f64; W]| -> [f64; W] {
                 from_fn(|k| if active[k] { a[k] / b[k] } else { 0.0 })
             };
-            let energy = left;
+            let energy = match &self.sampled {
+                None => left,
+                Some((factor, order)) => precondition(factor, order, &residual, &mut work, exec),
+            };
             let keep = ratio(energy, previous);
             exec.map(direction.chunks_mut(ROWS_PER_TASK).enumerate(), |(task, rows)| {
                 for (node, row) in (task * ROWS_PER_TASK..).zip(rows) {
-                    let scale = self.inverse_diagonal[node];
-                    *row = from_fn(|k| keep[k] * row[k] + scale * residual[node][k]);
+                    let descent = match self.sampled {
+                        None => residual[node].map(|value| value * self.inverse_diagonal[node]),
+                        Some(_) => work[node],
+                    };
+                    *row = from_fn(|k| keep[k] * row[k] + descent[k]);
                 }
             });
             let step = ratio(energy, self.apply(&direction, &mut work, exec));
@@ -139,4 +176,18 @@ impl Conjugate {
             }),
         }
     }
+}
+
+/// Writes M⁻¹r into `out`, and returns rᵀM⁻¹r.
+fn precondition<const W: usize>(
+    factor: &Cholesky,
+    order: &[u32],
+    residual: &[[f64; W]],
+    out: &mut [[f64; W]],
+    exec: &Exec,
+) -> [f64; W] {
+    let mut solution = Vec::from_iter(order.iter().map(|&node| residual[node as usize]));
+    factor.solve(&mut solution, exec);
+    order.iter().zip(solution).for_each(|(&node, row)| out[node as usize] = row);
+    total(residual.iter().zip(out).map(|(r, z)| from_fn(|k| r[k] * z[k])))
 }

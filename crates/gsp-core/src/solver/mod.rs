@@ -2,7 +2,7 @@
 
 mod conjugate;
 
-use crate::cholesky::{Budget, Cholesky, Symbolic, factorize, fill_reducing_order};
+use crate::cholesky::{Cholesky, Symbolic, factorize};
 use crate::renumber::Renumbered;
 use crate::rows::LANES;
 use crate::{Error, Exec, Factor, Laplacian, ensure_memory};
@@ -72,15 +72,14 @@ impl SparseSolver {
             }
         }
 
-        let symbolic = fill_reducing_order(&graph, Budget::SMALL_FILL)
-            .map(|order| Symbolic::new(&graph.laplacian, order))
-            .filter(|symbolic| ensure_memory("a Cholesky factor", symbolic.bytes()).is_ok());
-        let (order, method) = match symbolic {
+        let (order, method) = match Symbolic::if_affordable(&graph, 0.0) {
             Some(symbolic) => (
                 symbolic.order.iter().map(|&node| graph.original[node as usize]).collect(),
                 Method::Direct(factorize(&graph.laplacian, &extra, &symbolic, exec)),
             ),
-            None => (graph.original, Method::Iterative(Conjugate::new(graph.laplacian, extra))),
+            None => {
+                (graph.original, Method::Iterative(Conjugate::new(graph.laplacian, extra, exec)?))
+            }
         };
         let pinned = (0..nodes).filter(|&row| is_pinned(order[row] as usize)).collect();
         Ok(Self { order, pinned, method })
@@ -128,7 +127,7 @@ impl SparseSolver {
         first: usize,
         exec: &Exec,
     ) -> Result<(), Error> {
-        ensure_memory("a sparse solve", (5 * 8 * W * self.order.len()) as f64)?;
+        ensure_memory("a sparse solve", (6 * 8 * W * self.order.len()) as f64)?;
         let lanes = if W == 1 { 1 } else { W.min(width - first) };
         let mut x = vec![[0.0; W]; self.order.len()];
         for (row, &node) in x.iter_mut().zip(&self.order) {

@@ -1,4 +1,4 @@
-//! Graphs for the tests.
+// Graphs for the tests. The unit tests include this file too.
 
 use gsp_core::{Edge, Laplacian, stream};
 use rand::RngExt;

@@ -1,4 +1,5 @@
 //! The sparse solvers against dense ones and closed forms.
 
+mod bases;
 mod families;
 mod systems;

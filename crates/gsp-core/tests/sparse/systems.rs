@@ -78,6 +78,8 @@ fn grids_trees_and_hubs_are_factored() {
 #[test]
 fn an_expander_is_solved_by_iteration() {
     assert_eq!(solve_pinned(&graph(20_000, &expander(20_000)), 1e-8), None);
+    let rough = spread(&expander(20_000), 16.0, 1);
+    assert_eq!(solve_pinned(&graph(20_000, &rough), 1e-4), None);
 }
 
 #[test]

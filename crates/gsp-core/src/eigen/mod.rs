@@ -1,0 +1,108 @@
+//! The sparse eigensolver.
+//!
+//! L's null space is known, one vector a component. The other eigenvectors come from block
+//! Lanczos on a function of L whose largest eigenvalues are L's smallest: the inverse by Cholesky
+//! where the fill is small, else a polynomial, else the inverse by conjugate gradients.
+
+mod block;
+mod density;
+mod filter;
+mod inverse;
+mod lanczos;
+mod orthogonal;
+mod problem;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use block::Row;
+use filter::Filter;
+use inverse::{Inverse, SHIFT};
+use problem::{Problem, Solution};
+
+use crate::cholesky::{Symbolic, factorize};
+use crate::renumber::Renumbered;
+use crate::rows::LANES;
+use crate::solver::Conjugate;
+use crate::{Basis, Error, Exec, Factor, Laplacian, ensure_memory};
+
+/// A function of L that is largest on the lowest frequencies.
+trait Operator {
+    fn apply(&self, x: &[Row], image: &mut [Row], exec: &Exec) -> Result<(), Error>;
+
+    /// The eigenvalue of L at which the operator has this eigenvalue.
+    fn frequency(&self, value: f64) -> f64;
+
+    /// The residual at which a pair with this eigenvalue has converged.
+    fn tolerance(&self, value: f64) -> f64;
+}
+
+/// The lowest `bandwidth` eigenpairs, for a graph of over 500 nodes and 8 · `bandwidth`.
+pub(crate) fn sparse_basis(
+    laplacian: &Laplacian,
+    bandwidth: usize,
+    exec: &Exec,
+) -> Result<Basis, Error> {
+    let workspace = workspace_bytes(laplacian.nodes(), bandwidth);
+    ensure_memory("the sparse eigensolver", workspace + 2.0 * laplacian.bytes())?;
+    exec.report("ordering", 0, 0);
+    let mut graph = Renumbered::new(laplacian, |_| false);
+    if graph.component_starts.len() > bandwidth {
+        return Ok(null_basis(&graph, bandwidth));
+    }
+    let problem = Problem::new(&mut graph, bandwidth, exec);
+    let solution = match Symbolic::if_affordable(&graph, workspace) {
+        Some(symbolic) => by_factor(&problem, graph.laplacian, symbolic)?,
+        None => match by_filter(&problem, &graph.laplacian) {
+            Ok(Some(solution)) => solution,
+            Ok(None) | Err(Error::NoConvergence { .. }) => by_gradients(&problem, graph.laplacian)?,
+            Err(error) => return Err(error),
+        },
+    };
+    Ok(problem.basis(solution, &graph.original))
+}
+
+/// The Krylov space, the locked vectors, the operators' scratch, and the projected problem.
+fn workspace_bytes(nodes: usize, bandwidth: usize) -> f64 {
+    let columns = (LANES * lanczos::block_counts(bandwidth).1) as f64;
+    8.0 * (nodes as f64 * (columns + (bandwidth + 2 * LANES) as f64) + 8.0 * columns * columns)
+}
+
+fn by_factor(
+    problem: &Problem<'_>,
+    laplacian: Laplacian,
+    symbolic: Symbolic,
+) -> Result<Solution, Error> {
+    let cholesky = factorize(&laplacian, &vec![SHIFT; laplacian.nodes()], &symbolic, problem.exec);
+    problem.solve(&Inverse::Direct(&cholesky), &laplacian, symbolic.into_order())
+}
+
+/// `None` if no polynomial of moderate degree would do.
+fn by_filter(problem: &Problem<'_>, laplacian: &Laplacian) -> Result<Option<Solution>, Error> {
+    let order = Vec::from_iter(0..laplacian.nodes() as u32);
+    problem.exec.report("spectral density", 0, 0);
+    density::locate(laplacian, &problem.null_space(&order), problem.wanted(), problem.exec)?
+        .map(|interval| problem.solve(&Filter::new(laplacian, interval)?, laplacian, order))
+        .transpose()
+}
+
+fn by_gradients(problem: &Problem<'_>, laplacian: Laplacian) -> Result<Solution, Error> {
+    let nodes = laplacian.nodes();
+    let conjugate = Conjugate::new(laplacian, vec![SHIFT; nodes], problem.exec)?;
+    let order = Vec::from_iter(0..nodes as u32);
+    problem.solve(&Inverse::Iterative(&conjugate), conjugate.laplacian(), order)
+}
+
+/// With no fewer components than vectors, the basis is the indicators of the largest ones.
+fn null_basis(graph: &Renumbered, bandwidth: usize) -> Basis {
+    let bounds = graph.component_starts.windows(2);
+    let mut components = Vec::from_iter(bounds.map(|ends| &graph.original[ends[0]..ends[1]]));
+    components.sort_by_key(|members| std::cmp::Reverse(members.len()));
+    let mut vectors = Factor::zeros(graph.original.len(), bandwidth);
+    for (column, members) in components[..bandwidth].iter().enumerate() {
+        for &node in *members {
+            vectors.row_mut(node as usize)[column] = (members.len() as f64).sqrt().recip();
+        }
+    }
+    Basis { vectors, eigenvalues: vec![0.0; bandwidth], unique: components.len() == bandwidth }
+}

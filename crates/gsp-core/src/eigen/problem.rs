@@ -1,0 +1,156 @@
+//! The eigenproblem as Lanczos sees it, and the way back to a checked basis.
+
+use super::Operator;
+use super::block::Block;
+use super::inverse::SHIFT;
+use super::orthogonal::NullSpace;
+use super::search::Search;
+use crate::basis::are_apart;
+use crate::renumber::{Renumbered, inverse};
+use crate::rows::{LANES, ROWS_PER_TASK, add_products, total, vectorized};
+use crate::{Basis, Error, Exec, Factor, Laplacian};
+
+/// The lowest eigenpairs of a graph with fewer components than `bandwidth`.
+pub(super) struct Problem<'a> {
+    bandwidth: usize,
+    /// What the weights were divided by.
+    scale: f64,
+    /// Each renumbered node's component.
+    component: Vec<u32>,
+    sizes: Vec<usize>,
+    pub most_steps: usize,
+    pub exec: &'a Exec,
+}
+
+/// The eigenpairs outside the null space, and one more.
+pub(super) struct Solution {
+    eigenvalues: Vec<f64>,
+    vectors: Vec<Block>,
+    /// Each renumbered node's row in the vectors.
+    position: Vec<u32>,
+}
+
+impl<'a> Problem<'a> {
+    /// Scales the graph's weights, exactly, so that the wanted eigenvalues are below 4.
+    pub fn new(graph: &mut Renumbered, bandwidth: usize, exec: &'a Exec) -> Self {
+        // By interlacing, eigenvalue K + 1 is at most twice the (K + 1)-th smallest degree.
+        let laplacian = &mut graph.laplacian;
+        let degree = *laplacian.degrees.clone().select_nth_unstable_by(bandwidth, f64::total_cmp).1;
+        let scale = degree.max(1e-100 * largest_degree(laplacian)).log2().floor().exp2();
+        laplacian.weights.iter_mut().for_each(|weight| *weight /= scale);
+        laplacian.degrees.iter_mut().for_each(|degree| *degree /= scale);
+
+        let sizes = Vec::from_iter(graph.component_starts.windows(2).map(|ends| ends[1] - ends[0]));
+        let component = (0..).zip(&sizes).flat_map(|(c, &size)| std::iter::repeat_n(c, size));
+        let most_steps = 2000 + 10 * bandwidth;
+        Self { bandwidth, scale, component: component.collect(), sizes, most_steps, exec }
+    }
+
+    /// The pairs to search for. The last only tells whether the basis is unique.
+    pub fn wanted(&self) -> usize {
+        self.bandwidth - self.sizes.len() + 1
+    }
+
+    pub fn null_space(&self, order: &[u32]) -> NullSpace {
+        let component = order.iter().map(|&node| self.component[node as usize]).collect();
+        NullSpace { component, sizes: self.sizes.clone() }
+    }
+
+    /// Searches with an operator whose rows are the nodes in `order`, and checks against L itself.
+    pub fn solve(
+        &self,
+        operator: &dyn Operator,
+        laplacian: &Laplacian,
+        order: Vec<u32>,
+    ) -> Result<Solution, Error> {
+        let Self { most_steps, exec, .. } = *self;
+        let (null_space, wanted) = (&self.null_space(&order), self.wanted());
+        exec.report("eigenvectors", 0, wanted);
+        let pairs = Search { operator, null_space, wanted, most_steps, exec }.leading_pairs()?;
+        let eigenvalues = pairs.values.iter().map(|&value| operator.frequency(value)).collect();
+        let solution = Solution { eigenvalues, vectors: pairs.vectors, position: inverse(&order) };
+
+        let rounding = 2e-10 * largest_degree(laplacian);
+        let residuals = solution.residuals(laplacian, &order, exec);
+        for (&residual, &eigenvalue) in residuals.iter().zip(&solution.eigenvalues) {
+            if residual.is_nan() || residual > 1e-6 * eigenvalue + rounding {
+                let residual = residual / (eigenvalue + SHIFT);
+                return Err(Error::NoConvergence {
+                    what: "the eigensolver",
+                    steps: pairs.steps,
+                    residual,
+                });
+            }
+        }
+        exec.report("eigenvectors", wanted, wanted);
+        Ok(solution)
+    }
+
+    /// The basis of the graph whose nodes were renumbered from `original`.
+    pub fn basis(&self, solution: Solution, original: &[u32]) -> Basis {
+        let (width, zeros) = (self.bandwidth, self.sizes.len());
+        let renumbered = inverse(original);
+        let mut vectors = Factor::zeros(original.len(), width);
+        let tasks = vectors.as_mut_slice().chunks_mut(ROWS_PER_TASK * width);
+        self.exec.map(tasks.zip(renumbered.chunks(ROWS_PER_TASK)), |(rows, nodes)| {
+            for (row, &node) in rows.chunks_exact_mut(width).zip(nodes) {
+                let component = self.component[node as usize] as usize;
+                row[component] = (self.sizes[component] as f64).sqrt().recip();
+                let source = solution.position[node as usize] as usize;
+                for (part, block) in row[zeros..].chunks_mut(LANES).zip(&solution.vectors) {
+                    part.copy_from_slice(&block[source][..part.len()]);
+                }
+            }
+        });
+        let mut eigenvalues = [vec![0.0; zeros], solution.eigenvalues].concat();
+        let unique = are_apart(eigenvalues[width - 1], eigenvalues[width], SHIFT);
+        eigenvalues.truncate(width);
+        eigenvalues.iter_mut().for_each(|value| *value *= self.scale);
+        Basis { vectors, eigenvalues, unique }
+    }
+}
+
+impl Solution {
+    /// ‖L v − λ v‖ for each pair.
+    fn residuals(&self, laplacian: &Laplacian, order: &[u32], exec: &Exec) -> Vec<f64> {
+        let mut eigenvalues = self.eigenvalues.clone();
+        eigenvalues.resize(self.vectors.len() * LANES, 0.0);
+        let parts = exec.map(order.chunks(ROWS_PER_TASK).enumerate(), |(task, nodes)| {
+            let (mut edges, mut ends) = (Vec::new(), vec![0]);
+            for &node in nodes {
+                let (neighbours, weights) = laplacian.row(node as usize);
+                let rows = neighbours.iter().map(|&other| self.position[other as usize] as usize);
+                edges.extend(rows.zip(weights.iter().copied()));
+                ends.push(edges.len());
+            }
+            let blocks = self.vectors.iter().zip(eigenvalues.as_chunks::<LANES>().0);
+            Vec::from_iter(blocks.map(|(block, eigenvalues)| {
+                let block = &**block;
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        let mut squares = [0.0; LANES];
+                        for (own, ends) in block[task * ROWS_PER_TASK..].iter().zip(ends.windows(2))
+                        {
+                            let mut sum = [0.0; LANES];
+                            add_products(&mut sum, eigenvalues, own);
+                            for &(row, weight) in &edges[ends[0]..ends[1]] {
+                                for k in 0..LANES {
+                                    sum[k] += weight * (block[row][k] - own[k]);
+                                }
+                            }
+                            add_products(&mut squares, &sum, &sum);
+                        }
+                        squares
+                    },
+                )
+            }))
+        });
+        let squares = |block: usize| total(parts.iter().map(|part| part[block]));
+        (0..self.vectors.len()).flat_map(squares).map(f64::sqrt).collect()
+    }
+}
+
+fn largest_degree(laplacian: &Laplacian) -> f64 {
+    laplacian.degrees.iter().copied().fold(0.0, f64::max)
+}

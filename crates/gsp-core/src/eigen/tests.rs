@@ -1,0 +1,159 @@
+//! Each of the three operators against the dense solver, on graphs too small to choose them.
+
+use faer::Mat;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::{self as gsp_core, Edge, Spectrum, dense};
+
+#[expect(dead_code, reason = "shared with the integration tests")]
+mod families {
+    use super::gsp_core;
+    include!("../../tests/sparse/families.rs");
+}
+use families::*;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Way {
+    Factor,
+    Filter,
+    Gradients,
+}
+
+fn solve(
+    laplacian: &Laplacian,
+    bandwidth: usize,
+    way: Way,
+    most_steps: usize,
+) -> Result<Option<Basis>, Error> {
+    let exec = Exec::sequential();
+    let mut graph = Renumbered::new(laplacian, |_| false);
+    let mut problem = Problem::new(&mut graph, bandwidth, &exec);
+    problem.most_steps = most_steps;
+    let solution = match way {
+        Way::Factor => {
+            let symbolic = Symbolic::if_affordable(&graph, 0.0).unwrap();
+            Some(by_factor(&problem, graph.laplacian, symbolic)?)
+        }
+        Way::Filter => by_filter(&problem, &graph.laplacian)?,
+        Way::Gradients => Some(by_gradients(&problem, graph.laplacian)?),
+    };
+    Ok(solution.map(|solution| problem.basis(solution, &graph.original)))
+}
+
+/// Returns whether the filter took every bandwidth on.
+fn agrees_with_dense(nodes: usize, edges: &[Edge], bandwidths: &[usize]) -> bool {
+    let laplacian = graph(nodes, edges);
+    let spectrum = Spectrum::new(&laplacian, &Exec::sequential()).unwrap();
+    let norm = spectrum.eigenvalues()[nodes - 1];
+    let mut filtered = true;
+    for &bandwidth in bandwidths {
+        let expected = spectrum.basis(bandwidth).unwrap();
+        for way in [Way::Factor, Way::Filter, Way::Gradients] {
+            let case = format!("{way:?}, K = {bandwidth}");
+            let Some(basis) = solve(&laplacian, bandwidth, way, 2000).expect(&case) else {
+                filtered = false;
+                continue;
+            };
+            for (got, want) in basis.eigenvalues().iter().zip(expected.eigenvalues()) {
+                assert!((got - want).abs() <= 1e-9 * want + 1e-13 * norm, "{case}: {got} ≠ {want}");
+            }
+            let gram = dense::shifted_gram(basis.vectors().view(), -1.0);
+            assert!(gram.norm_max() < 1e-11, "{case}: {:e}", gram.norm_max());
+            let gap = spectrum.eigenvalues()[bandwidth] - spectrum.eigenvalues()[bandwidth - 1];
+            if gap > 1e-7 * norm {
+                assert!(basis.is_unique(), "{case}");
+                assert!(1.0 - expected.captured_by(basis.vectors()) < 1e-10, "{case}");
+            } else if expected.eigenvalues()[bandwidth - 1] > 1e-4 * norm {
+                assert_eq!(basis.is_unique(), expected.is_unique(), "{case}");
+            }
+        }
+    }
+    filtered
+}
+
+#[test]
+fn every_copy_of_a_repeated_eigenvalue_is_found() {
+    let ring = [path(600), vec![(599, 0, 1.0)]].concat();
+    assert!(agrees_with_dense(600, &ring, &[20, 21]));
+    assert!(agrees_with_dense(625, &grid(&[25, 25]), &[2, 3, 50]));
+    assert!(agrees_with_dense(512, &grid(&[2; 9]), &[5, 10, 11, 46, 60]));
+    // Twenty equal legs on one hub: eigenvalues come nineteen at a time.
+    let spider = (1..=600).map(|node| (node, if node % 30 == 1 { 0 } else { node - 1 }, 1.0));
+    agrees_with_dense(601, &Vec::from_iter(spider), &[20, 21, 45, 70]);
+}
+
+#[test]
+fn spectra_of_two_or_three_values_are_solved() {
+    let star = Vec::from_iter((1..520).map(|node| (0, node, 1.0)));
+    agrees_with_dense(520, &star, &[2, 30]);
+    let complete = (0..510).flat_map(|high| (0..high).map(move |low| (low, high, 1.0)));
+    agrees_with_dense(510, &Vec::from_iter(complete), &[12]);
+}
+
+#[test]
+fn equal_components_and_isolated_nodes_are_solved() {
+    let pieces = Vec::from_iter(path(600).into_iter().filter(|edge| edge.1 % 50 != 0));
+    agrees_with_dense(603, &pieces, &[16, 27, 39, 60]);
+}
+
+#[test]
+fn nearly_separate_pieces_are_solved() {
+    for weight in [1e-6, 1e-12, 1e-18, 1e-200] {
+        let link = |(from, to, _): Edge| (from, to, if to % 30 == 0 { weight } else { 1.0 });
+        agrees_with_dense(600, &Vec::from_iter(path(600).into_iter().map(link)), &[5, 20, 33]);
+    }
+}
+
+#[test]
+fn any_unit_of_weight_is_solved() {
+    for unit in [1e-290, 1e290] {
+        let edges = Vec::from_iter(expander(510).into_iter().map(|(from, to, _)| (from, to, unit)));
+        assert!(agrees_with_dense(510, &edges, &[10]));
+    }
+}
+
+#[test]
+fn too_few_steps_are_an_error() {
+    for way in [Way::Factor, Way::Filter, Way::Gradients] {
+        let error = solve(&graph(600, &expander(600)), 10, way, 4).unwrap_err();
+        assert!(
+            matches!(error, Error::NoConvergence { steps: 4, residual, .. } if residual > 1e-6)
+        );
+    }
+}
+
+#[test]
+fn the_pairs_of_another_matrix_fail_the_residual_check() {
+    let exec = Exec::sequential();
+    let mut graph = Renumbered::new(&graph(600, &expander(600)), |_| false);
+    let problem = Problem::new(&mut graph, 5, &exec);
+    let other = Conjugate::new(graph.laplacian.clone(), vec![1e-4; 600], &exec).unwrap();
+    let result = problem.solve(&Inverse::Iterative(&other), &graph.laplacian, (0..600).collect());
+    assert!(matches!(result, Err(Error::NoConvergence { .. })));
+}
+
+#[test]
+fn recombining_blocks_is_a_matrix_product() {
+    let mut rng = crate::stream(1, &[]);
+    let mut blocks = Vec::from_iter((0..3).map(|_| block::Block::random(4099, &mut rng).unwrap()));
+    let before = Mat::from_fn(4099, 24, |i, j| blocks[j / LANES][i][j % LANES]);
+    let y = Mat::from_fn(24, 11, |i, j| ((i * 11 + j) as f64).sin());
+    assert_eq!(block::recombine(&mut blocks, y.as_ref(), &Exec::sequential()), 2);
+    let after = Mat::from_fn(4099, 11, |i, j| blocks[j / LANES][i][j % LANES]);
+    assert!((after - dense::product(before.as_ref(), y.as_ref())).norm_max() < 1e-13);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 16, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn random_graphs_are_solved(pairs in 900..4000usize, decades in 0..6u8, more in 1..30usize, seed: u64) {
+        let edges = spread(&random_pairs(520, pairs, seed), f64::from(decades * decades), seed);
+        let components = graph(520, &edges).components().sizes.len();
+        agrees_with_dense(520, &edges, &[components + more]);
+    }
+}

@@ -1,0 +1,101 @@
+//! `exact_basis` on graphs beyond the dense solver.
+
+use std::f64::consts::PI;
+use std::sync::{Arc, Mutex};
+
+use gsp_core::{Basis, Error, Exec, Laplacian, dense, dot, exact_basis};
+
+use crate::families::*;
+
+/// The basis and the stages that it reported, once its definition is checked and three threads
+/// have given the same bits.
+fn checked_basis(laplacian: &Laplacian, bandwidth: usize) -> (Basis, Vec<String>) {
+    let stages = Arc::new(Mutex::new(Vec::new()));
+    let log = Arc::clone(&stages);
+    let exec = Exec::sequential().with_progress(move |stage, done, total| {
+        assert!(done <= total);
+        log.lock().unwrap().push(stage.to_owned());
+    });
+    let basis = exact_basis(laplacian, bandwidth, &exec).unwrap();
+    assert!(
+        basis == on_threads(3, || exact_basis(laplacian, bandwidth, &Exec::parallel())).unwrap()
+    );
+    assert!(dense::shifted_gram(basis.vectors().view(), -1.0).norm_max() < 1e-11);
+    assert!(basis.eigenvalues().is_sorted());
+    let rounding = 1e-11 * laplacian.eigenvalue_bound();
+    for (column, &value) in basis.eigenvalues().iter().enumerate() {
+        let v = Vec::from_iter(basis.vectors().view().col(column).iter().copied());
+        let r = Vec::from_iter(laplacian.apply(&v).iter().zip(&v).map(|(lv, v)| lv - value * v));
+        assert!(dot(&r, &r).sqrt() <= 1e-7 * value + rounding);
+    }
+    let mut stages = stages.lock().unwrap().clone();
+    stages.dedup();
+    (basis, stages)
+}
+
+fn assert_lowest(basis: &Basis, mut spectrum: Vec<f64>) {
+    spectrum.sort_by(f64::total_cmp);
+    for (got, want) in basis.eigenvalues().iter().zip(spectrum) {
+        assert!((got - want).abs() <= 1e-9 * want, "{got:e} ≠ {want:e}");
+    }
+}
+
+fn grid_spectrum(sides: &[u32]) -> Vec<f64> {
+    sides.iter().fold(vec![0.0], |sums, &side| {
+        let path =
+            (0..side).map(|k| (2.0 * (PI * f64::from(k) / f64::from(2 * side)).sin()).powi(2));
+        path.flat_map(|value| sums.iter().map(move |sum| sum + value)).collect()
+    })
+}
+
+#[test]
+fn grids_have_their_closed_forms() {
+    for (sides, bandwidth, unique, stage) in [
+        (&[100_000][..], 12, true, "factorisation"),
+        (&[120, 120], 30, true, "factorisation"),
+        (&[120, 120], 2, false, "factorisation"),
+        (&[40, 40], 190, false, "factorisation"),
+        (&[7; 5], 16, true, "spectral density"),
+        (&[2; 13], 14, true, "spectral density"),
+        (&[2; 13], 40, false, "spectral density"),
+    ] {
+        let nodes = sides.iter().product::<u32>() as usize;
+        let (basis, stages) = checked_basis(&graph(nodes, &grid(sides)), bandwidth);
+        assert_lowest(&basis, grid_spectrum(sides));
+        assert_eq!(basis.is_unique(), unique, "{sides:?}, K = {bandwidth}");
+        assert_eq!(stages, ["ordering", stage, "eigenvectors"], "{sides:?}");
+    }
+}
+
+#[test]
+fn a_hub_on_every_node_shifts_the_spectrum_by_one() {
+    for sides in [&[100, 100][..], &[2; 13]] {
+        let hub = sides.iter().product::<u32>();
+        let edges = [grid(sides), (0..hub).map(|node| (node, hub, 1.0)).collect()].concat();
+        let (basis, _) = checked_basis(&graph(hub as usize + 1, &edges), 16);
+        let shifted = grid_spectrum(sides).into_iter().skip(1).map(|value| value + 1.0);
+        assert_lowest(&basis, shifted.chain([0.0]).collect());
+    }
+}
+
+#[test]
+fn an_expander_with_wild_weights_needs_no_factor() {
+    let (_, stages) = checked_basis(&graph(8192, &spread(&expander(8192), 16.0, 1)), 6);
+    assert_eq!(stages, ["ordering", "spectral density", "preconditioner", "eigenvectors"]);
+}
+
+#[test]
+fn with_more_components_than_vectors_the_largest_are_kept() {
+    let laplacian = graph(1000, &Vec::from_iter(path(1000).into_iter().skip(10)));
+    let (basis, _) = checked_basis(&laplacian, 3);
+    assert_eq!((basis.eigenvalues(), basis.is_unique()), (&[0.0; 3][..], false));
+    assert!(basis.vectors().row(999)[0] > 0.0);
+    assert!(checked_basis(&laplacian, 11).0.is_unique());
+    assert!(!checked_basis(&graph(1000, &[]), 5).0.is_unique());
+}
+
+#[test]
+fn a_basis_beyond_the_memory_is_refused_at_once() {
+    let result = exact_basis(&graph(4_000_000, &[]), 400_000, &Exec::sequential());
+    assert!(matches!(result, Err(Error::OutOfMemory { .. })));
+}
