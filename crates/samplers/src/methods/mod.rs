@@ -16,6 +16,9 @@ crate::registry::register! { crate::SamplerEntry:
     uniform,
     exhaustive,
     exchange,
+    qr,
+    dpp,
+    avm,
 }
 
 pub(crate) use edfree::{NU, heat_filter};

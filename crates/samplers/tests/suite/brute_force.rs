@@ -1,7 +1,7 @@
 //! Each sampler's definition, with one decomposition for every candidate.
 
 use gsp_core::faer::{Mat, Par};
-use gsp_core::{Factor, Laplacian, dense};
+use gsp_core::{Factor, Laplacian, dense, dot};
 
 fn diagonal(matrix: &Mat<f64>) -> impl Iterator<Item = f64> + '_ {
     (0..matrix.nrows()).map(|i| matrix[(i, i)])
@@ -103,5 +103,44 @@ pub fn edfree(laplacian: &Laplacian, bandwidth: usize, samples: usize) -> Vec<us
         open.iter()
             .map(|&j| -(0..n).map(|i| kernel[(i, j)].abs() * wanted(i)).sum::<f64>())
             .collect()
+    })
+}
+
+/// Pivoted Gram–Schmidt on the rows.
+pub fn qr_pivots(basis: &Factor) -> Vec<usize> {
+    let mut rest = basis.clone();
+    let step = |_| {
+        let length = |node: &usize| dot(rest.row(*node), rest.row(*node));
+        let pivot = (0..rest.nodes()).rev().max_by(|a, b| length(a).total_cmp(&length(b))).unwrap();
+        let (row, scale) = (rest.row(pivot), length(&pivot));
+        rest = Factor::from_fn(rest.nodes(), rest.width(), |i, k| {
+            rest.row(i)[k] - dot(rest.row(i), row) * row[k] / scale
+        });
+        pivot
+    };
+    (0..basis.width()).map(step).collect()
+}
+
+pub fn avm(laplacian: &Laplacian, samples: usize, rng: &mut gsp_core::Stream) -> Vec<usize> {
+    let (n, upper) = (laplacian.nodes(), laplacian.eigenvalue_bound());
+    let count = (10.0 * (n as f64).ln()).round() as usize;
+    let draws = graphs::standard_normal(n * count, rng);
+    let probes = Mat::from_fn(n, count, |i, j| draws[i * count + j] / (count as f64).sqrt());
+    let (mut cutoff, mut halvings) = (upper / 2.0, 1);
+    let (filter, passed) = loop {
+        let low_pass = gsp_core::ChebyshevFilter::jackson_low_pass(cutoff, 30, upper);
+        let filter = matrix_function(&laplacian.to_dense(), |value| low_pass.response(value));
+        let passed = dense::product(filter.as_ref(), probes.as_ref());
+        let excess = passed.squared_norm_l2() - samples as f64;
+        if excess.abs() < 0.5 || halvings == 24 {
+            break (filter, passed);
+        }
+        halvings += 1;
+        cutoff -= excess.signum() * upper / 2f64.powi(halvings);
+    };
+    greedy(n, (Vec::new(), &[]), samples, 1e-9, |set, open| {
+        let taken =
+            |i: usize| set.iter().map(|&j| filter[(i, j)].powi(2) / filter[(j, j)]).sum::<f64>();
+        open.iter().map(|&i| taken(i) - passed.row(i).squared_norm_l2()).collect()
     })
 }

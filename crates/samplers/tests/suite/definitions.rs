@@ -122,7 +122,7 @@ fn pruned_fagod_equals_the_full_search_on_any_number_of_threads() {
 }
 
 /// How often each ordered pair comes first in 40,000 draws, against `probability`.
-pub fn assert_pair_frequencies(
+fn assert_pair_frequencies(
     problem: &Problem,
     name: &str,
     probability: impl Fn(usize, usize) -> f64,
@@ -153,4 +153,35 @@ fn random_samplers_draw_with_their_probabilities() {
     let p = |node| gsp_core::dot(basis.row(node), basis.row(node)) / 2.0;
     assert_pair_frequencies(&problem, "random", |i, j| p(i) * p(j) / (1.0 - p(i)));
     assert_pair_frequencies(&problem, "uniform", |_, _| 1.0 / 56.0);
+}
+
+#[test]
+fn dpp_draws_a_set_with_the_probability_of_its_determinant() {
+    let graph = sensor(8, 2);
+    let cache = GraphCache::new(graph.laplacian(), Exec::sequential());
+    let problem = Problem::new(&cache, 2).unwrap();
+    let basis = problem.factor(BasisChoice::Exact).unwrap();
+    let volume = |a: &[f64], b: &[f64]| (a[0] * b[1] - a[1] * b[0]).powi(2);
+    assert_pair_frequencies(&problem, "dpp", |i, j| volume(basis.row(i), basis.row(j)) / 2.0);
+}
+
+proptest! {
+    #![proptest_config(seeded(16))]
+
+    #[test]
+    fn qr_gives_the_pivots_of_gram_schmidt(bandwidth in 2..10usize, seed: u64) {
+        let graph = sensor(40, seed);
+        let cache = GraphCache::new(graph.laplacian(), Exec::sequential());
+        let problem = Problem::new(&cache, bandwidth).unwrap();
+        let expected = brute_force::qr_pivots(&problem.factor(BasisChoice::Exact).unwrap());
+        prop_assert_eq!(pick(&problem, "qr", &Params::new(), bandwidth), expected);
+    }
+
+    #[test]
+    fn avm_equals_its_dense_form(samples in 1..=30usize, seed: u64) {
+        let graph = sensor(30, seed);
+        let cache = GraphCache::new(graph.laplacian(), Exec::sequential());
+        let expected = brute_force::avm(graph.laplacian(), samples, &mut stream(0, &["avm"]));
+        prop_assert_eq!(pick(&Problem::new(&cache, 2).unwrap(), "avm", &Params::new(), samples), expected);
+    }
 }
