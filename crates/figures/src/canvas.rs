@@ -1,0 +1,209 @@
+//! Lines, markers and text on plotters' SVG backend, at fractional pixels.
+
+use std::f64::consts::TAU;
+
+use plotters::prelude::{Color, DrawingBackend, FontTransform, IntoFont, RGBColor, SVGBackend};
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use crate::figure::render_error;
+use crate::theme::{Colour, INK, PAPER};
+use crate::{Error, Figure, Line, Marker, Style};
+
+pub(crate) type Spot = [f64; 2];
+
+/// Plotters takes whole coordinates, so it draws this much larger and the SVG scales it back.
+const FINE: f64 = 10.0;
+const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
+/// Plotters divides a font's size by this.
+const PLOTTERS_FONT_SCALE: f64 = 1.24;
+
+/// Which part of a text lies at its spot.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Anchor {
+    Start,
+    Middle,
+    End,
+    /// The middle, with the text reading upwards.
+    Upright,
+}
+
+pub(crate) struct Canvas<'a> {
+    backend: SVGBackend<'a>,
+    failure: Option<Error>,
+}
+
+/// Draws a figure of this size on white.
+pub(crate) fn paint(
+    [width, height]: Spot,
+    draw: &mut dyn FnMut(&mut Canvas),
+) -> Result<Figure, Error> {
+    let (width, height) = (width.ceil(), height.ceil());
+    let fine = ((width * FINE) as u32, (height * FINE) as u32);
+    let mut svg = String::new();
+    let mut canvas = Canvas { backend: SVGBackend::with_string(&mut svg, fine), failure: None };
+    canvas.rectangle([0.0, 0.0], [width, height], PAPER);
+    draw(&mut canvas);
+    canvas.backend.present().map_err(render_error)?;
+    if let Some(failure) = canvas.failure.take() {
+        return Err(failure);
+    }
+    drop(canvas);
+    let sized = format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#);
+    Ok(Figure {
+        svg: svg.replacen(&format!(r#"width="{}" height="{}""#, fine.0, fine.1), &sized, 1),
+    })
+}
+
+/// About how wide a text is in the theme's font, erring on the wide side.
+pub(crate) fn text_width(text: &str, size: f64) -> f64 {
+    let em = |letter: char| match letter {
+        ' ' | 'i' | 'j' | 'l' | 'I' | '.' | ',' | ':' | ';' | '\'' => 0.32,
+        'f' | 't' | 'r' | '(' | ')' | '-' | '/' => 0.41,
+        'm' | 'w' | 'M' | 'W' | '%' | '=' | '\u{2E80}'.. => 0.97,
+        'A'..='Z' => 0.73,
+        _ => 0.63,
+    };
+    size * text.chars().map(em).sum::<f64>()
+}
+
+/// The text, cut with an ellipsis if it is wider than `width`.
+pub(crate) fn fit(text: &str, size: f64, width: f64) -> String {
+    if text_width(text, size) <= width {
+        return text.to_owned();
+    }
+    let mut used = size;
+    let fits = |letter: &char| {
+        used += text_width(letter.encode_utf8(&mut [0; 4]), size);
+        used <= width
+    };
+    text.chars().take_while(fits).chain(['…']).collect()
+}
+
+fn fine([x, y]: Spot) -> (i32, i32) {
+    ((x * FINE).round() as i32, (y * FINE).round() as i32)
+}
+
+fn rgb([red, green, blue]: Colour) -> RGBColor {
+    RGBColor(red, green, blue)
+}
+
+impl Canvas<'_> {
+    fn keep(&mut self, result: Result<(), impl std::fmt::Display>) {
+        if let Err(error) = result {
+            self.failure.get_or_insert(render_error(error));
+        }
+    }
+
+    pub fn rectangle(&mut self, from: Spot, to: Spot, colour: Colour) {
+        let result = self.backend.draw_rect(fine(from), fine(to), &rgb(colour).filled(), true);
+        self.keep(result);
+    }
+
+    pub fn disc(&mut self, centre: Spot, radius: f64, colour: Colour) {
+        let result = self.backend.draw_circle(
+            fine(centre),
+            (radius * FINE) as u32,
+            &rgb(colour).filled(),
+            true,
+        );
+        self.keep(result);
+    }
+
+    pub fn polygon(&mut self, corners: &[Spot], colour: Colour) {
+        let result =
+            self.backend.fill_polygon(corners.iter().copied().map(fine), &rgb(colour).filled());
+        self.keep(result);
+    }
+
+    pub fn faint_path(&mut self, spots: &[Spot], colour: Colour, width: f64, opacity: f64) {
+        let style = rgb(colour).mix(opacity).stroke_width((width * FINE) as u32);
+        let result = self.backend.draw_path(spots.iter().copied().map(fine), &style);
+        self.keep(result);
+    }
+
+    pub fn path(&mut self, spots: &[Spot], colour: Colour, width: f64) {
+        self.faint_path(spots, colour, width, 1.0);
+    }
+
+    /// A path in a style's colour and pattern.
+    pub fn curve(&mut self, spots: &[Spot], style: Style, width: f64) {
+        let (ink, period) = match style.line {
+            Line::Solid => return self.path(spots, style.colour, width),
+            Line::Dashed => (6.0, 9.5),
+            Line::Dotted => (1.8, 4.4),
+        };
+        let mut phase = 0.0;
+        for pair in spots.windows(2) {
+            let ([x, y], [dx, dy]) = (pair[0], [pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]]);
+            let length = dx.hypot(dy);
+            let at = |distance: f64| [x + dx * distance / length, y + dy * distance / length];
+            let mut start = -phase;
+            while start < length {
+                if start + ink > 0.0 && length > 0.0 {
+                    self.path(
+                        &[at(start.max(0.0)), at((start + ink).min(length))],
+                        style.colour,
+                        width,
+                    );
+                }
+                start += period;
+            }
+            phase = (phase + length) % period;
+        }
+    }
+
+    pub fn marker(&mut self, centre: Spot, style: Style) {
+        // Corners alternate between two radii, from an angle given in turns.
+        let (corners, turn, radii) = match style.marker {
+            Marker::None => return,
+            Marker::Circle => (16, 0.0, [2.9, 2.9]),
+            Marker::Square => (4, 0.125, [3.5, 3.5]),
+            Marker::Diamond => (4, 0.0, [3.5, 3.5]),
+            Marker::Up => (3, 0.75, [3.7, 3.7]),
+            Marker::Down => (3, 0.25, [3.7, 3.7]),
+            Marker::Left => (3, 0.5, [3.7, 3.7]),
+            Marker::Right => (3, 0.0, [3.7, 3.7]),
+            Marker::Plus => (8, 0.0, [4.2, 1.0]),
+            Marker::Cross => (8, 0.125, [4.2, 1.0]),
+            Marker::Star => (10, 0.75, [4.0, 1.7]),
+        };
+        let outline: Vec<Spot> = (0..corners + 2)
+            .map(|corner| {
+                let (sin, cos) = (TAU * (turn + corner as f64 / corners as f64)).sin_cos();
+                [centre[0] + radii[corner % 2] * cos, centre[1] + radii[corner % 2] * sin]
+            })
+            .collect();
+        self.polygon(
+            &outline[..corners],
+            if style.line == Line::Solid { style.colour } else { PAPER },
+        );
+        self.path(&outline, style.colour, 1.1);
+    }
+
+    /// Text that stays legible over a drawing.
+    pub fn haloed_text(&mut self, text: &str, [x, y]: Spot, size: f64, anchor: Anchor) {
+        for [dx, dy] in [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]] {
+            self.text(text, [x + dx, y + dy], size, anchor, PAPER);
+        }
+        self.text(text, [x, y], size, anchor, INK);
+    }
+
+    /// One line of text, centred vertically on its spot.
+    pub fn text(&mut self, text: &str, spot: Spot, size: f64, anchor: Anchor, colour: Colour) {
+        // The backend escapes markup, but XML has no way to hold these at all.
+        let unwritable =
+            |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}');
+        let text = text.replace(unwritable, " ");
+        let across = match anchor {
+            Anchor::Start => HPos::Left,
+            Anchor::Middle | Anchor::Upright => HPos::Center,
+            Anchor::End => HPos::Right,
+        };
+        let turn =
+            if anchor == Anchor::Upright { FontTransform::Rotate270 } else { FontTransform::None };
+        let font = (FONT, (size * FINE).round() * PLOTTERS_FONT_SCALE).into_font().transform(turn);
+        let style = font.color(&rgb(colour)).pos(Pos::new(across, VPos::Center));
+        let result = self.backend.draw_text(&text, &style, fine(spot));
+        self.keep(result);
+    }
+}

@@ -1,0 +1,85 @@
+//! A finished figure, and its three formats.
+
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg;
+
+/// Pixels of the PNG for each of the SVG: about 260 dpi across a two-column page.
+const PNG_SCALE: f32 = 2.0;
+
+/// A figure that could not be made.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The data does not describe a figure.
+    #[error("cannot draw the figure: {0}")]
+    Data(String),
+    /// A renderer failed.
+    #[error("cannot render the figure: {0}")]
+    Render(String),
+    /// A file's ending names no known format.
+    #[error("`{0}` is not a figure format: end the name in .svg, .png or .pdf")]
+    Format(String),
+}
+
+pub(crate) fn render_error(error: impl std::fmt::Display) -> Error {
+    Error::Render(error.to_string())
+}
+
+/// A drawn figure.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Figure {
+    pub(crate) svg: String,
+}
+
+impl Figure {
+    /// The file endings that [`Figure::encode`] takes.
+    pub const FORMATS: &[&str] = &["svg", "png", "pdf"];
+
+    /// The figure as SVG, with its text as text.
+    pub fn svg(&self) -> &str {
+        &self.svg
+    }
+
+    /// The figure as PNG.
+    ///
+    /// # Errors
+    /// If it is too large to render.
+    pub fn png(&self) -> Result<Vec<u8>, Error> {
+        let tree = self.tree()?;
+        let pixels = |length: f32| (length * PNG_SCALE).ceil() as u32;
+        let mut pixmap = Pixmap::new(pixels(tree.size().width()), pixels(tree.size().height()))
+            .ok_or_else(|| render_error("it is too large"))?;
+        resvg::render(&tree, Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixmap.as_mut());
+        pixmap.encode_png().map_err(render_error)
+    }
+
+    /// The figure as a vector PDF with its font embedded.
+    ///
+    /// # Errors
+    /// If the conversion fails.
+    pub fn pdf(&self) -> Result<Vec<u8>, Error> {
+        // At this resolution three panels span the seven inches of a two-column page.
+        let page = svg2pdf::PageOptions { dpi: 132.0 };
+        svg2pdf::to_pdf(&self.tree()?, svg2pdf::ConversionOptions::default(), page)
+            .map_err(render_error)
+    }
+
+    /// The figure in the format that a file's ending names, in either case.
+    ///
+    /// # Errors
+    /// If the ending is not among [`Figure::FORMATS`], or rendering fails.
+    pub fn encode(&self, ending: &str) -> Result<Vec<u8>, Error> {
+        match ending.to_ascii_lowercase().as_str() {
+            "svg" => Ok(self.svg.clone().into_bytes()),
+            "png" => self.png(),
+            "pdf" => self.pdf(),
+            _ => Err(Error::Format(ending.to_owned())),
+        }
+    }
+
+    fn tree(&self) -> Result<usvg::Tree, Error> {
+        let mut options = usvg::Options::default();
+        options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+        usvg::Tree::from_str(&self.svg, &options).map_err(render_error)
+    }
+}

@@ -1,0 +1,75 @@
+//! Figures as their files show them.
+
+use figures::{Axis, Chart, Drawing, Panel, Series, Style, draw_graphs};
+
+fn chart(name: &str, values: &[f64], y: Axis) -> Chart {
+    let series =
+        values.iter().zip(0..).fold(Series::new(name, Style::of(name)), |series, (&y, x)| {
+            series.point(f64::from(x), y, 0.0)
+        });
+    Chart::new(name).note(name).panel(Panel::new(name, Axis::linear(name), y).series(series))
+}
+
+fn texts(svg: &str) -> Vec<String> {
+    let document = resvg::usvg::roxmltree::Document::parse(svg).unwrap();
+    document
+        .descendants()
+        .filter(|node| node.has_tag_name("text"))
+        .map(|node| node.text().unwrap().trim().to_owned())
+        .collect()
+}
+
+#[test]
+fn markup_in_a_name_stays_text() {
+    let figure =
+        chart("<script>a&b\"</script>\u{1}", &[1.0, 2.0], Axis::linear("y")).draw().unwrap();
+    assert!(!figure.svg().contains("<script"));
+    assert!(texts(figure.svg()).contains(&"<script>a&b\"</script>".to_owned()));
+}
+
+#[test]
+fn an_outlier_is_printed_and_does_not_stretch_the_axis() {
+    let figure =
+        chart("a", &[370.0, 0.05, 0.04, 0.03, 0.02], Axis::linear("y").shedding_outliers())
+            .draw()
+            .unwrap();
+    let texts = texts(figure.svg());
+    assert!(texts.contains(&"↑370".to_owned()) && texts.contains(&"0.03".to_owned()), "{texts:?}");
+}
+
+#[test]
+fn every_format_is_the_same_each_time() {
+    for (ending, start) in [("svg", &b"<svg"[..]), ("PNG", b"\x89PNG"), ("pdf", b"%PDF")] {
+        let encode = || {
+            chart("μ and α", &[1.0, 2.0], Axis::logarithmic("y"))
+                .draw()
+                .unwrap()
+                .encode(ending)
+                .unwrap()
+        };
+        assert!(encode().starts_with(start));
+        assert_eq!(encode(), encode());
+    }
+}
+
+#[test]
+fn degenerate_data_is_drawn_or_refused() {
+    for values in
+        [&[][..], &[0.0], &[3.0, 3.0], &[-1.0, 1e-320], &[1e-200, 1e200], &[1e15, 1e15 + 1.0]]
+    {
+        for axis in [Axis::linear("y"), Axis::logarithmic("y").shedding_outliers()] {
+            assert!(!chart("a", values, axis).draw().unwrap().svg().contains("NaN"));
+        }
+    }
+    assert!(chart("a", &[f64::NAN], Axis::linear("y")).draw().is_err());
+    assert!(Chart::new("empty").draw().is_err());
+    assert!(draw_graphs("", &[Drawing::new("", &[[0.0, 0.0]], [(0, 1)])]).is_err());
+}
+
+#[test]
+fn a_large_graph_gives_a_small_file() {
+    let points: Vec<[f64; 2]> =
+        (0..250_000).map(|node| [f64::from(node % 500), f64::from(node / 500)]).collect();
+    let grid = Drawing::new("grid", &points, (1..250_000).map(|node| (node - 1, node)));
+    assert!(draw_graphs("", &[grid]).unwrap().svg().len() < 4_000_000);
+}
