@@ -72,6 +72,15 @@ impl Exec {
         lock(&results).drain(..).flatten().collect()
     }
 
+    /// The results of two jobs, which run side by side if they may.
+    pub(crate) fn join<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        if self.parallel { rayon::join(first, second) } else { (first(), second()) }
+    }
+
     /// Runs `worker` on up to `most` threads at once, the calling one among them.
     fn share(&self, most: usize, worker: &(dyn Fn() + Sync)) {
         if !self.parallel || most < 2 {

@@ -1,6 +1,7 @@
 //! Renumbering nodes so that neighbours lie close in memory.
 
 use crate::Laplacian;
+use crate::rows::prefetch;
 
 /// A copy of a graph with its nodes in breadth-first order, component after component.
 pub(crate) struct Renumbered {
@@ -33,6 +34,7 @@ impl Renumbered {
                 let level = copy.nodes()..original.len();
                 widest_level = widest_level.max(level.len());
                 for index in level {
+                    source.prefetch_queue(&original[index..], &position);
                     let node = original[index] as usize;
                     let (neighbours, weights) = source.row(node);
                     row.clear();
@@ -64,6 +66,24 @@ impl Laplacian {
             neighbours: Vec::with_capacity(entries),
             weights: Vec::with_capacity(entries),
             degrees: Vec::with_capacity(nodes),
+        }
+    }
+
+    /// A search waits for three loads a node, each depending on the last, so they start early.
+    #[inline]
+    fn prefetch_queue(&self, queue: &[u32], position: &[u32]) {
+        if queue.len() > 16 {
+            prefetch(&raw const self.offsets[queue[16] as usize]);
+            let (neighbours, weights) = self.row(queue[10] as usize);
+            for ends in [neighbours.as_ptr_range().start, neighbours.as_ptr_range().end] {
+                prefetch(ends);
+            }
+            for ends in [weights.as_ptr_range().start, weights.as_ptr_range().end] {
+                prefetch(ends);
+            }
+            for &other in self.row(queue[4] as usize).0 {
+                prefetch(&raw const position[other as usize]);
+            }
         }
     }
 

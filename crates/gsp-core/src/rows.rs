@@ -6,11 +6,24 @@ use crate::Laplacian;
 pub(crate) const LANES: usize = 8;
 /// Rows in one parallel task.
 pub(crate) const ROWS_PER_TASK: usize = 4096;
+/// How early a neighbour's row is fetched.
+const EDGES_AHEAD: usize = 32;
 
 /// Compiles `kernel`, which must be `#[inline(always)]`, for the processor's vector instructions.
 #[inline(always)]
 pub(crate) fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(kernel)
+}
+
+/// Starts loading the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
 /// sum += scale · row.
@@ -44,7 +57,12 @@ pub(crate) fn laplacian_row<const W: usize>(
     let (neighbours, weights) = laplacian.row(node);
     let own = x[node];
     let mut sum = [0.0; W];
+    let upcoming = laplacian.neighbours.get(laplacian.offsets[node] + EDGES_AHEAD..);
+    let mut upcoming = upcoming.unwrap_or_default().iter();
     for (&other, weight) in neighbours.iter().zip(weights) {
+        if let Some(&later) = upcoming.next() {
+            prefetch(x.as_ptr().wrapping_add(later as usize));
+        }
         let other = &x[other as usize];
         for lane in 0..W {
             sum[lane] = weight.mul_add(own[lane] - other[lane], sum[lane]);

@@ -12,6 +12,8 @@ const FIRST_TRIAL: usize = 4096;
 /// The multiplications that a factorisation may take for each entry of the matrix: about what
 /// iterating would cost.
 const BUDGET_PER_ENTRY: f64 = 3e4;
+/// The same for a graph of few, wide levels, on which iterations converge sooner.
+const SHALLOW_BUDGET_PER_ENTRY: f64 = 5e3;
 /// The multiplications that any factorisation may take.
 const FIXED_BUDGET: f64 = 1e9;
 
@@ -19,15 +21,17 @@ const FIXED_BUDGET: f64 = 1e9;
 pub(super) fn fill_reducing_order(graph: &Renumbered) -> Option<Vec<u32>> {
     let laplacian = &graph.laplacian;
     let nodes = laplacian.nodes();
+    let is_shallow = graph.widest_level.pow(2) > 100 * nodes;
+    let per_entry = if is_shallow { SHALLOW_BUDGET_PER_ENTRY } else { BUDGET_PER_ENTRY };
     let order_within_budget = |count: usize| {
         let (order, multiplications) = minimum_degree(laplacian, count)?;
         let entries = (laplacian.offsets[count] + count) as f64;
-        (multiplications <= FIXED_BUDGET + BUDGET_PER_ENTRY * entries).then_some(order)
+        (multiplications <= FIXED_BUDGET + per_entry * entries).then_some(order)
     };
     // A level separates the graph, so narrow levels promise little fill. Wide ones may belong to
     // a tree or to an expander, on which ordering alone takes longer than iterating. Growing
     // balls tell them apart early, since the cost per entry only rises with the ball.
-    if graph.widest_level.pow(2) > 100 * nodes {
+    if is_shallow {
         let mut count = FIRST_TRIAL;
         while 2 * count <= nodes {
             order_within_budget(count)?;

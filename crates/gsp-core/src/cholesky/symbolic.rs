@@ -53,10 +53,9 @@ pub(crate) struct Symbolic {
 }
 
 impl Symbolic {
-    /// The structure, unless the fill is large or leaves less than `reserve` bytes of memory.
-    pub fn if_affordable(graph: &Renumbered, reserve: f64) -> Option<Self> {
-        let symbolic = Self::new(&graph.laplacian, fill_reducing_order(graph)?);
-        ensure_memory("a Cholesky factor", symbolic.bytes() + reserve).is_ok().then_some(symbolic)
+    /// The structure, unless the fill is large.
+    pub fn if_small(graph: &Renumbered) -> Option<Self> {
+        Some(Self::new(&graph.laplacian, fill_reducing_order(graph)?))
     }
 
     /// Analyses the elimination in `order`, then rearranges it into waves, which adds no fill.
@@ -78,13 +77,14 @@ impl Symbolic {
         self.supernodes.iter().map(Supernode::entries).sum()
     }
 
-    /// The memory that the factor and the work of computing it take.
-    fn bytes(&self) -> f64 {
+    /// Whether there is room for the factor and for the work of computing it.
+    pub fn fits_in_memory(&self) -> bool {
         let front = self.supernodes.iter().map(|s| s.width + s.height).max().unwrap_or(0);
-        8.0 * self.entries() as f64
+        let bytes = 8.0 * self.entries() as f64
             + 4.0 * self.rows.len() as f64
             + 64.0 * self.order.len() as f64
-            + 16.0 * f64::from(front).powi(2)
+            + 16.0 * f64::from(front).powi(2);
+        ensure_memory("a Cholesky factor", bytes).is_ok()
     }
 
     pub(super) fn rows_below(&self, supernode: &Supernode) -> &[u32] {

@@ -1,12 +1,14 @@
 //! Blocks of eight vectors, and the products between them.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::Mutex;
 
 use faer::MatRef;
 use memmap2::MmapMut;
 use rand::RngExt;
 
-use crate::rows::{LANES, ROWS_PER_TASK, add_scaled, vectorized};
+use crate::exec::lock;
+use crate::rows::{LANES, ROWS_PER_TASK, add_scaled, prefetch, vectorized};
 use crate::{Error, Exec, Stream};
 
 /// One node's entries in a block.
@@ -16,7 +18,8 @@ pub(super) type Tile = [Row; LANES];
 
 pub(super) const ZERO: Tile = [[0.0; LANES]; LANES];
 /// Rows that are worked on together, few enough to stay in the first-level cache.
-pub(super) const ROWS_IN_CACHE: usize = 128;
+pub(super) const ROWS_IN_CACHE: usize = 64;
+const PAGE_BYTES: usize = 4096;
 
 /// An N × 8 matrix by rows. It is mapped rather than allocated, so that each row is one cache
 /// line and the system may use huge pages.
@@ -36,10 +39,44 @@ impl Block {
         Ok(Self(pages))
     }
 
-    pub fn random(nodes: usize, rng: &mut Stream) -> Result<Self, Error> {
-        let mut block = Self::zeros(nodes)?;
-        block.as_flattened_mut().fill_with(|| random_entry(rng));
-        Ok(block)
+    pub fn randomized(mut self, rng: &mut Stream) -> Self {
+        self.as_flattened_mut().fill_with(|| random_entry(rng));
+        self
+    }
+}
+
+/// Blocks to use again. The system takes as long to supply a new one as Lanczos to fill it.
+pub(super) struct Pool {
+    nodes: usize,
+    spare: Mutex<Vec<Block>>,
+}
+
+impl Pool {
+    pub fn new(nodes: usize) -> Self {
+        Self { nodes, spare: Mutex::default() }
+    }
+
+    /// Has the system supply `count` blocks now.
+    pub fn stock(&self, count: usize) -> Result<(), Error> {
+        for _ in 0..count {
+            let mut block = Block::zeros(self.nodes)?;
+            block.0.iter_mut().step_by(PAGE_BYTES).for_each(|byte| *byte = 0);
+            self.give_back([block]);
+        }
+        Ok(())
+    }
+
+    /// A block with any finite content.
+    pub fn take(&self) -> Result<Block, Error> {
+        lock(&self.spare).pop().map_or_else(|| Block::zeros(self.nodes), Ok)
+    }
+
+    pub fn give_back(&self, blocks: impl IntoIterator<Item = Block>) {
+        lock(&self.spare).extend(blocks);
+    }
+
+    pub fn release(&self) {
+        lock(&self.spare).clear();
     }
 }
 
@@ -67,27 +104,42 @@ pub(super) fn tile(entry: impl Fn(usize, usize) -> f64) -> Tile {
     std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)))
 }
 
-/// sum += AᵀB.
+/// sum += AᵀB. Meanwhile as many rows from `ahead` on are fetched for the next product.
 #[inline(always)]
-pub(super) fn add_inner(sum: &mut Tile, a: &[Row], b: &[Row]) {
+pub(super) fn add_inner(sum: &mut Tile, a: &[Row], b: &[Row], mut ahead: *const Row) {
+    let (a_pairs, a_rest) = a.as_chunks::<2>();
+    let (b_pairs, b_rest) = b.as_chunks::<2>();
     // Half a tile at a time fits in the registers.
     for (half, sum) in sum.as_chunks_mut::<4>().0.iter_mut().enumerate() {
         let mut held = *sum;
-        for (a, b) in a.iter().zip(b) {
-            for i in 0..4 {
-                add_scaled(&mut held[i], a[4 * half + i], b);
+        for (a, b) in a_pairs.iter().zip(b_pairs) {
+            prefetch(ahead);
+            ahead = ahead.wrapping_add(1);
+            for row in 0..2 {
+                for i in 0..4 {
+                    add_scaled(&mut held[i], a[row][4 * half + i], &b[row]);
+                }
             }
         }
         *sum = held;
     }
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        for i in 0..LANES {
+            add_scaled(&mut sum[i], a[i], b);
+        }
+    }
 }
 
-/// sum += A C.
+/// sum += A C. Meanwhile as many rows from `ahead` on are fetched for the next product.
 #[inline(always)]
-pub(super) fn add_times(sum: &mut [Row], a: &[Row], c: &Tile) {
+pub(super) fn add_times(sum: &mut [Row], a: &[Row], c: &Tile, mut ahead: *const Row) {
     let (groups, rest) = sum.as_chunks_mut::<4>();
     let (a_groups, a_rest) = a.as_chunks::<4>();
     for (sum, a) in groups.iter_mut().zip(a_groups) {
+        for _ in 0..4 {
+            prefetch(ahead);
+            ahead = ahead.wrapping_add(1);
+        }
         let mut held = *sum;
         for k in 0..LANES {
             for i in 0..4 {
@@ -130,7 +182,11 @@ pub(super) fn recombine(blocks: &mut [Block], y: MatRef<'_, f64>, exec: &Exec) -
                 || {
                     for (source, target, c) in &terms {
                         let sum = &mut sums[*target][..rows.len()];
-                        add_times(sum, &parts[*source][rows.clone()], c);
+                        let ahead = match parts.get(source + 1) {
+                            Some(next) => next.as_ptr().wrapping_add(rows.start),
+                            None => parts[0].as_ptr().wrapping_add(rows.end),
+                        };
+                        add_times(sum, &parts[*source][rows.clone()], c, ahead);
                     }
                 },
             );

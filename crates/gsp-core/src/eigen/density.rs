@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use faer::{Mat, Par};
 
-use super::block::{Block, Row};
+use super::block::{Pool, Row};
 use super::orthogonal::NullSpace;
 use crate::rows::{LANES, ROWS_PER_TASK, add_products, laplacian_row, total, vectorized};
 use crate::{Error, Exec, Laplacian, dense, stream};
@@ -13,6 +13,8 @@ use crate::{Error, Exec, Laplacian, dense, stream};
 const READINGS: [usize; 5] = [40, 80, 160, 320, 640];
 /// Beyond this ratio of the highest eigenvalue to the cut, solving with L beats filtering.
 const WIDEST: f64 = 2e4;
+/// A cut is low enough with up to this many times the needed eigenvalues below it.
+const SHARP: f64 = 8.0;
 
 /// Landmarks in the spectrum, apart from its zeros.
 #[derive(Debug, Clone, Copy)]
@@ -29,30 +31,42 @@ pub(super) fn locate(
     laplacian: &Laplacian,
     null_space: &NullSpace,
     wanted: usize,
+    pool: &Pool,
     exec: &Exec,
 ) -> Result<Option<Interval>, Error> {
+    // The scaled weights put the wanted eigenvalues below 4, and no degree exceeds the highest.
+    if laplacian.degrees.iter().any(|&degree| degree > 4.0 * WIDEST) {
+        return Ok(None);
+    }
     let nodes = laplacian.nodes();
     let mut rng = stream(0, &["spectral density"]);
-    let (mut newer, mut older) = (Block::random(nodes, &mut rng)?, Block::zeros(nodes)?);
+    let (mut newer, mut older) = (pool.take()?.randomized(&mut rng), pool.take()?);
     null_space.orthonormalize(&mut newer, &[], 0, &mut rng, exec)?;
     // The margin covers the sampling error of the count several times over.
     let share = (1.25 * wanted as f64 + 6.0) / nodes as f64;
     let mut recurrence: Vec<[Row; 2]> = Vec::new();
+    let mut located = None;
     for steps in READINGS {
         while recurrence.len() < steps {
             let previous = recurrence.last().map_or([0.0; LANES], |[_, beta]| *beta);
             recurrence.push(advance(laplacian, &mut older, &newer, previous, exec));
             std::mem::swap(&mut older, &mut newer);
         }
-        let Some((interval, is_sharp)) = read(&recurrence, share)? else { break };
-        if interval.highest > WIDEST * interval.cut {
+        let Some(reading) = read(&recurrence, share)? else { break };
+        let Interval { cut, highest, .. } = reading.interval;
+        if highest > WIDEST * cut {
+            located = None;
             break;
         }
-        if is_sharp {
-            return Ok(Some(interval));
+        // A much-repeated eigenvalue keeps the share high, and the cut where it was.
+        let has_settled = located.is_some_and(|before: Interval| cut > 0.999 * before.cut);
+        located = Some(reading.interval);
+        if has_settled || reading.share_below_cut <= SHARP * share {
+            break;
         }
     }
-    Ok(None)
+    pool.give_back([newer, older]);
+    Ok(located)
 }
 
 /// One Lanczos step in each lane: `older` becomes the next vector. Returns α and β.
@@ -88,9 +102,15 @@ fn advance(
     [alpha, beta]
 }
 
-/// The landmarks with at least `share` of the spectrum below the cut, and whether more steps
-/// would hardly lower it.
-fn read(recurrence: &[[Row; 2]], share: f64) -> Result<Option<(Interval, bool)>, Error> {
+/// What the quadrature says so far.
+struct Reading {
+    interval: Interval,
+    /// The likely share of the spectrum below the cut.
+    share_below_cut: f64,
+}
+
+/// The landmarks with at least `share` of the spectrum below the cut.
+fn read(recurrence: &[[Row; 2]], share: f64) -> Result<Option<Reading>, Error> {
     let steps = recurrence.len();
     // A Gauss rule's weight lies before its next node, and hardly before its own.
     let (mut at_latest, mut at_nodes, mut highest) = (Vec::new(), Vec::new(), 0.0);
@@ -109,9 +129,9 @@ fn read(recurrence: &[[Row; 2]], share: f64) -> Result<Option<(Interval, bool)>,
         }
     }
     let lowest = quantile(&mut at_nodes, 1e-3 * share);
-    let (likely, cut) = (quantile(&mut at_nodes, share), quantile(&mut at_latest, share));
-    Ok(lowest.zip(likely).zip(cut).map(|((lowest, likely), cut)| {
-        (Interval { lowest, cut, highest: 1.01 * highest }, cut <= 2.1 * likely)
+    Ok(lowest.zip(quantile(&mut at_latest, share)).map(|(lowest, cut)| Reading {
+        interval: Interval { lowest, cut, highest: 1.01 * highest },
+        share_below_cut: at_nodes.iter().filter(|(node, _)| *node <= cut).map(|(_, w)| w).sum(),
     }))
 }
 

@@ -27,8 +27,8 @@ impl<'a> Filter<'a> {
         let (centre, radius) = ((highest + cut) / 2.0, (highest - cut) / 2.0);
         let growth = |frequency: f64| ((centre - frequency) / radius).acosh();
         // Lanczos picks better polynomials than Chebyshev, but pays for orthogonality at each
-        // step. A gain of about e⁴ on the lowest eigenvalue balances the two.
-        let degree = (4.0 / growth(lowest)).min(LARGEST_GAIN.ln() / growth(0.0)).min(400.0);
+        // step. A gain of about e⁶ on the lowest eigenvalue balances the two.
+        let degree = (6.0 / growth(lowest)).min(LARGEST_GAIN.ln() / growth(0.0)).min(400.0);
         // An odd degree sends any eigenvalue above `highest` away from the wanted end.
         let degree = degree as usize | 1;
         let scratch = Mutex::new(Block::zeros(laplacian.nodes())?);

@@ -2,23 +2,19 @@
 
 use faer::{Mat, Par};
 
-use super::Operator;
 use super::block::{Block, Row, Tile, ZERO, recombine};
-use super::orthogonal::NullSpace;
+use super::search::Search;
 use crate::rows::LANES;
-use crate::{Error, Exec, Stream, dense};
+use crate::{Error, Stream, dense};
 
 /// An orthonormal basis Q of a block Krylov space, with A Q = Q H + (the next block) R Eᵀ,
 /// where E picks Q's last block.
 pub(super) struct Lanczos<'a> {
-    operator: &'a dyn Operator,
-    null_space: &'a NullSpace,
+    search: &'a Search<'a>,
     /// Eigenvectors from earlier runs, to stay orthogonal to.
     locked: &'a [Block],
-    exec: &'a Exec,
     /// Q, and then the next block.
     blocks: Vec<Block>,
-    spare: Vec<Block>,
     /// H.
     projection: Mat<f64>,
     /// R.
@@ -43,23 +39,18 @@ pub(super) fn block_counts(wanted: usize) -> (usize, usize) {
 
 impl<'a> Lanczos<'a> {
     pub fn new(
-        operator: &'a dyn Operator,
-        null_space: &'a NullSpace,
+        search: &'a Search<'a>,
         locked: &'a [Block],
-        capacity: usize,
         rng: &mut Stream,
-        exec: &'a Exec,
     ) -> Result<Self, Error> {
-        let mut start = Block::random(null_space.nodes(), rng)?;
+        let (_, capacity) = block_counts(search.wanted);
+        let mut start = search.pool.take()?.randomized(rng);
         let basis = Vec::from_iter(locked.iter().map(|block| &**block));
-        null_space.orthonormalize(&mut start, &basis, basis.len(), rng, exec)?;
+        search.null_space.orthonormalize(&mut start, &basis, basis.len(), rng, search.exec)?;
         Ok(Self {
-            operator,
-            null_space,
+            search,
             locked,
-            exec,
             blocks: vec![start],
-            spare: Vec::new(),
             projection: Mat::zeros(capacity * LANES, capacity * LANES),
             coupling: ZERO,
             just_restarted: false,
@@ -74,12 +65,12 @@ impl<'a> Lanczos<'a> {
     /// Adds one block to Q.
     pub fn step(&mut self, rng: &mut Stream) -> Result<(), Error> {
         let last = self.len();
-        let nodes = self.null_space.nodes();
-        let mut next = self.spare.pop().map_or_else(|| Block::zeros(nodes), Ok)?;
-        self.operator.apply(&self.blocks[last], &mut next, self.exec)?;
+        let Search { operator, null_space, pool, exec, .. } = *self.search;
+        let mut next = pool.take()?;
+        operator.apply(&self.blocks[last], &mut next, exec)?;
         let basis: Vec<&[Row]> = self.locked.iter().chain(&self.blocks).map(|b| &**b).collect();
         let near = if self.just_restarted { last + 1 } else { (last + 1).min(2) };
-        let split = self.null_space.orthonormalize(&mut next, &basis, near, rng, self.exec)?;
+        let split = null_space.orthonormalize(&mut next, &basis, near, rng, exec)?;
         for (i, row) in split.overlaps[self.locked.len()..].as_flattened().iter().enumerate() {
             for (j, &value) in (last * LANES..).zip(row) {
                 (self.projection[(i, j)], self.projection[(j, i)]) = (value, value);
@@ -109,8 +100,8 @@ impl<'a> Lanczos<'a> {
     pub fn restart(&mut self, ritz: &Ritz, kept: usize) {
         let count = self.len();
         let coordinates = ritz.coordinates.submatrix(0, 0, count * LANES, kept * LANES);
-        recombine(&mut self.blocks[..count], coordinates, self.exec);
-        self.spare.extend(self.blocks.drain(kept..count));
+        recombine(&mut self.blocks[..count], coordinates, self.search.exec);
+        self.search.pool.give_back(self.blocks.drain(kept..count));
         let size = self.projection.nrows();
         let diagonal = |i, j| if i == j && i < kept * LANES { ritz.values[i] } else { 0.0 };
         self.projection = Mat::from_fn(size, size, diagonal);
@@ -131,8 +122,8 @@ impl<'a> Lanczos<'a> {
             let correction = Mat::from_fn(count, count, |i, j| -0.5 * defect[(i, j)]);
             coordinates = dense::product(coordinates.as_ref(), correction.as_ref());
         }
-        let filled = recombine(&mut self.blocks, coordinates.as_ref(), self.exec);
-        self.blocks.truncate(filled);
+        let filled = recombine(&mut self.blocks, coordinates.as_ref(), self.search.exec);
+        self.search.pool.give_back(self.blocks.drain(filled..));
         self.blocks
     }
 }

@@ -51,7 +51,12 @@ pub(crate) fn sparse_basis(
         return Ok(null_basis(&graph, bandwidth));
     }
     let problem = Problem::new(&mut graph, bandwidth, exec);
-    let solution = match Symbolic::if_affordable(&graph, workspace) {
+    // Ordering keeps one core busy. Another can meanwhile fetch the Krylov space's memory.
+    let blocks = lanczos::block_counts(problem.wanted()).1 + 1;
+    let (symbolic, stocked) =
+        exec.join(|| Symbolic::if_small(&graph), || problem.pool.stock(blocks));
+    stocked?;
+    let solution = match symbolic.filter(Symbolic::fits_in_memory) {
         Some(symbolic) => by_factor(&problem, graph.laplacian, symbolic)?,
         None => match by_filter(&problem, &graph.laplacian) {
             Ok(Some(solution)) => solution,
@@ -65,7 +70,7 @@ pub(crate) fn sparse_basis(
 /// The Krylov space, the locked vectors, the operators' scratch, and the projected problem.
 fn workspace_bytes(nodes: usize, bandwidth: usize) -> f64 {
     let columns = (LANES * lanczos::block_counts(bandwidth).1) as f64;
-    8.0 * (nodes as f64 * (columns + (bandwidth + 2 * LANES) as f64) + 8.0 * columns * columns)
+    8.0 * (nodes as f64 * (columns + (bandwidth + 8 * LANES) as f64) + 8.0 * columns * columns)
 }
 
 fn by_factor(
@@ -81,9 +86,15 @@ fn by_factor(
 fn by_filter(problem: &Problem<'_>, laplacian: &Laplacian) -> Result<Option<Solution>, Error> {
     let order = Vec::from_iter(0..laplacian.nodes() as u32);
     problem.exec.report("spectral density", 0, 0);
-    density::locate(laplacian, &problem.null_space(&order), problem.wanted(), problem.exec)?
-        .map(|interval| problem.solve(&Filter::new(laplacian, interval)?, laplacian, order))
-        .transpose()
+    density::locate(
+        laplacian,
+        &problem.null_space(&order),
+        problem.wanted(),
+        &problem.pool,
+        problem.exec,
+    )?
+    .map(|interval| problem.solve(&Filter::new(laplacian, interval)?, laplacian, order))
+    .transpose()
 }
 
 fn by_gradients(problem: &Problem<'_>, laplacian: Laplacian) -> Result<Solution, Error> {

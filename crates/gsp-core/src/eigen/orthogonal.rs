@@ -1,14 +1,18 @@
 //! Making a block orthonormal, and orthogonal to earlier blocks and to L's null space.
 
+use std::ptr::null;
+
 use faer::{Mat, Par};
 
 use super::block::{
     Block, ROWS_IN_CACHE, Row, Tile, ZERO, add_inner, add_times, random_entry, tile,
 };
-use crate::rows::{LANES, ROWS_PER_TASK, total, vectorized};
+use crate::rows::{LANES, ROWS_PER_TASK, add_scaled, total, vectorized};
 use crate::{Error, Exec, Stream, dense};
 
 const MOST_PASSES: usize = 12;
+/// An overlap this small, relative to the block, is not worth a pass over memory.
+const NEGLIGIBLE: f64 = 1e-13;
 
 /// The vectors that are constant on each connected component.
 pub(super) struct NullSpace {
@@ -30,6 +34,18 @@ struct Measure {
     gram: Tile,
 }
 
+impl Measure {
+    /// Keeps the overlaps that must be subtracted, and returns their blocks.
+    fn drop_negligible<'a>(&mut self, basis: &[&'a [Row]]) -> Vec<&'a [Row]> {
+        let limits: Row = std::array::from_fn(|k| NEGLIGIBLE * self.gram[k][k].sqrt());
+        let matters = |row: &Row| row.iter().zip(limits).any(|(value, limit)| value.abs() > limit);
+        let terms = basis.iter().copied().zip(std::mem::take(&mut self.overlaps));
+        let blocks;
+        (blocks, self.overlaps) = terms.filter(|(_, overlap)| overlap.iter().any(matters)).unzip();
+        blocks
+    }
+}
+
 /// What one pass over the rows of a block W does, in this order.
 #[derive(Default)]
 struct Pass<'a> {
@@ -40,10 +56,6 @@ struct Pass<'a> {
 }
 
 impl NullSpace {
-    pub fn nodes(&self) -> usize {
-        self.component.len()
-    }
-
     /// Orthonormalises `block` against `basis`, whose last `near` blocks hold most of it.
     /// Random vectors replace the directions that it lacks.
     pub fn orthonormalize(
@@ -64,12 +76,13 @@ impl NullSpace {
         for _ in 0..MOST_PASSES {
             let Normalizer { multiply, inverse, is_accurate } = self.normalizer(&measure)?;
             for (sum, overlap) in split.overlaps.iter_mut().zip(&measure.overlaps) {
-                add_times(sum, overlap, &split.rest);
+                add_times(sum, overlap, &split.rest, null());
             }
             let rest = std::mem::replace(&mut split.rest, ZERO);
-            add_times(&mut split.rest, &inverse, &rest);
+            add_times(&mut split.rest, &inverse, &rest, null());
+            let subtracted = measure.drop_negligible(basis);
             let pass = Pass {
-                subtract: Some((basis, &measure)),
+                subtract: Some((&subtracted, &measure)),
                 multiply: Some(&multiply),
                 measure: (!is_accurate).then_some(basis),
             };
@@ -94,10 +107,10 @@ impl NullSpace {
     fn normalizer(&self, measure: &Measure) -> Result<Normalizer, Error> {
         let mut lost = ZERO;
         for overlap in &measure.overlaps {
-            add_inner(&mut lost, overlap, overlap);
+            add_inner(&mut lost, overlap, overlap, null());
         }
         for (mean, &size) in measure.means.iter().zip(&self.sizes) {
-            add_inner(&mut lost, &[*mean], &[mean.map(|mean| mean * size as f64)]);
+            add_inner(&mut lost, &[*mean], &[mean.map(|mean| mean * size as f64)], null());
         }
         let norms: Row = std::array::from_fn(|k| measure.gram[k][k].sqrt().max(1e-100));
         let left = |i: usize, j: usize| (measure.gram[i][j] - lost[i][j]) / (norms[i] * norms[j]);
@@ -142,30 +155,47 @@ impl NullSpace {
     fn run_on(&self, rows: &mut [Row], start: usize, pass: &Pass<'_>, sums: &mut Measure) {
         let range = start..start + rows.len();
         let component = &self.component[range.clone()];
+        let is_connected = self.sizes.len() == 1;
+        let subtracted = pass.subtract.map_or(&[][..], |(basis, _)| basis);
+        // Each product fetches the rows of the next, and the last ones those of the next call.
+        let own_next = rows.as_ptr_range().end;
+        let first_next = subtracted.iter().chain(pass.measure.unwrap_or_default()).next();
+        let first_next = first_next.map_or(own_next, |block| block[range.end..].as_ptr());
+        let rows_of = |block: Option<&&[Row]>| block.map_or(first_next, |b| b[start..].as_ptr());
+
         if let Some((basis, measure)) = pass.subtract {
-            let mut held = [[0.0; LANES]; ROWS_IN_CACHE];
+            let mut held = [measure.means[0]; ROWS_IN_CACHE];
             let held = &mut held[..rows.len()];
-            for (row, &component) in held.iter_mut().zip(component) {
-                *row = measure.means[component as usize];
+            if !is_connected {
+                held.iter_mut()
+                    .zip(component)
+                    .for_each(|(row, &c)| *row = measure.means[c as usize]);
             }
-            for (block, overlap) in basis.iter().zip(&measure.overlaps) {
-                add_times(held, &block[range.clone()], overlap);
+            for (index, (block, overlap)) in basis.iter().zip(&measure.overlaps).enumerate() {
+                let next = basis.get(index + 1).or(pass.measure.and_then(<[_]>::first));
+                add_times(held, &block[range.clone()], overlap, rows_of(next));
             }
             let pairs = rows.as_flattened_mut().iter_mut().zip(held.as_flattened());
             pairs.for_each(|(value, held)| *value -= held);
             if let Some(multiply) = pass.multiply {
                 held.fill([0.0; LANES]);
-                add_times(held, rows, multiply);
+                add_times(held, rows, multiply, own_next);
                 rows.copy_from_slice(held);
             }
         }
         if let Some(basis) = pass.measure {
-            for (sum, block) in sums.overlaps.iter_mut().zip(basis) {
-                add_inner(sum, &block[range.clone()], rows);
+            for (index, (sum, block)) in sums.overlaps.iter_mut().zip(basis).enumerate() {
+                add_inner(sum, &block[range.clone()], rows, rows_of(basis.get(index + 1)));
             }
-            add_inner(&mut sums.gram, rows, rows);
-            for (row, &component) in rows.iter().zip(component) {
-                crate::rows::add_scaled(&mut sums.means[component as usize], 1.0, row);
+            add_inner(&mut sums.gram, rows, rows, own_next);
+            if is_connected {
+                let mut sum = [0.0; LANES];
+                rows.iter().for_each(|row| add_scaled(&mut sum, 1.0, row));
+                add_scaled(&mut sums.means[0], 1.0, &sum);
+            } else {
+                for (row, &component) in rows.iter().zip(component) {
+                    add_scaled(&mut sums.means[component as usize], 1.0, row);
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The eigenproblem as Lanczos sees it, and the way back to a checked basis.
 
 use super::Operator;
-use super::block::Block;
+use super::block::{Block, Pool};
 use super::inverse::SHIFT;
 use super::orthogonal::NullSpace;
 use super::search::Search;
@@ -18,6 +18,7 @@ pub(super) struct Problem<'a> {
     /// Each renumbered node's component.
     component: Vec<u32>,
     sizes: Vec<usize>,
+    pub pool: Pool,
     pub most_steps: usize,
     pub exec: &'a Exec,
 }
@@ -43,7 +44,8 @@ impl<'a> Problem<'a> {
         let sizes = Vec::from_iter(graph.component_starts.windows(2).map(|ends| ends[1] - ends[0]));
         let component = (0..).zip(&sizes).flat_map(|(c, &size)| std::iter::repeat_n(c, size));
         let most_steps = 2000 + 10 * bandwidth;
-        Self { bandwidth, scale, component: component.collect(), sizes, most_steps, exec }
+        let pool = Pool::new(laplacian.nodes());
+        Self { bandwidth, scale, component: component.collect(), sizes, pool, most_steps, exec }
     }
 
     /// The pairs to search for. The last only tells whether the basis is unique.
@@ -63,10 +65,12 @@ impl<'a> Problem<'a> {
         laplacian: &Laplacian,
         order: Vec<u32>,
     ) -> Result<Solution, Error> {
-        let Self { most_steps, exec, .. } = *self;
+        let Self { ref pool, most_steps, exec, .. } = *self;
         let (null_space, wanted) = (&self.null_space(&order), self.wanted());
         exec.report("eigenvectors", 0, wanted);
-        let pairs = Search { operator, null_space, wanted, most_steps, exec }.leading_pairs()?;
+        let pairs =
+            Search { operator, null_space, pool, wanted, most_steps, exec }.leading_pairs()?;
+        pool.release();
         let eigenvalues = pairs.values.iter().map(|&value| operator.frequency(value)).collect();
         let solution = Solution { eigenvalues, vectors: pairs.vectors, position: inverse(&order) };
 

@@ -7,7 +7,7 @@
 use faer::Mat;
 
 use super::Operator;
-use super::block::{Block, recombine};
+use super::block::{Block, Pool, recombine};
 use super::lanczos::{Lanczos, Ritz, block_counts};
 use super::orthogonal::NullSpace;
 use crate::rows::LANES;
@@ -30,6 +30,7 @@ pub(super) struct Pairs {
 pub(super) struct Search<'a> {
     pub operator: &'a dyn Operator,
     pub null_space: &'a NullSpace,
+    pub pool: &'a Pool,
     pub wanted: usize,
     /// The most applications of the operator in one run.
     pub most_steps: usize,
@@ -76,9 +77,9 @@ impl Search<'_> {
 
     /// The pairs that one run adds to those `found`, and whether it ran out of range.
     fn run(&self, found: &Pairs, rng: &mut Stream) -> Result<(Pairs, bool), Error> {
-        let Self { operator, null_space, wanted, exec, .. } = *self;
+        let Self { wanted, exec, .. } = *self;
         let (kept, capacity) = block_counts(wanted);
-        let mut lanczos = Lanczos::new(operator, null_space, &found.vectors, capacity, rng, exec)?;
+        let mut lanczos = Lanczos::new(self, &found.vectors, rng)?;
         let (mut next_check, mut residual) = (wanted / LANES + 2, 1.0);
         for step in 1..=self.most_steps {
             lanczos.step(rng)?;
@@ -139,7 +140,7 @@ impl Search<'_> {
         let pick = |i: usize, j: usize| f64::from(columns[j].0 == i);
         let selection = Mat::from_fn(vectors.len() * LANES, columns.len(), pick);
         let filled = recombine(&mut vectors, selection.as_ref(), self.exec);
-        vectors.truncate(filled);
+        self.pool.give_back(vectors.drain(filled..));
         let values = columns.iter().map(|&(_, value)| value).collect();
         Pairs { values, vectors, steps: old.steps + new.steps }
     }

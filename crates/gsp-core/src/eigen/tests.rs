@@ -33,7 +33,7 @@ fn solve(
     problem.most_steps = most_steps;
     let solution = match way {
         Way::Factor => {
-            let symbolic = Symbolic::if_affordable(&graph, 0.0).unwrap();
+            let symbolic = Symbolic::if_small(&graph).unwrap();
             Some(by_factor(&problem, graph.laplacian, symbolic)?)
         }
         Way::Filter => by_filter(&problem, &graph.laplacian)?,
@@ -137,7 +137,8 @@ fn the_pairs_of_another_matrix_fail_the_residual_check() {
 #[test]
 fn recombining_blocks_is_a_matrix_product() {
     let mut rng = crate::stream(1, &[]);
-    let mut blocks = Vec::from_iter((0..3).map(|_| block::Block::random(4099, &mut rng).unwrap()));
+    let mut blocks =
+        Vec::from_iter((0..3).map(|_| block::Block::zeros(4099).unwrap().randomized(&mut rng)));
     let before = Mat::from_fn(4099, 24, |i, j| blocks[j / LANES][i][j % LANES]);
     let y = Mat::from_fn(24, 11, |i, j| ((i * 11 + j) as f64).sin());
     assert_eq!(block::recombine(&mut blocks, y.as_ref(), &Exec::sequential()), 2);

@@ -72,7 +72,7 @@ impl SparseSolver {
             }
         }
 
-        let (order, method) = match Symbolic::if_affordable(&graph, 0.0) {
+        let (order, method) = match Symbolic::if_small(&graph).filter(Symbolic::fits_in_memory) {
             Some(symbolic) => (
                 symbolic.order.iter().map(|&node| graph.original[node as usize]).collect(),
                 Method::Direct(factorize(&graph.laplacian, &extra, &symbolic, exec)),
