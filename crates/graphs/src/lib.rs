@@ -13,6 +13,7 @@ mod error;
 mod generators;
 mod graph;
 pub mod io;
+mod layout;
 pub mod limits;
 mod nearest;
 pub mod output;

@@ -16,16 +16,33 @@ pub(super) struct Lookup<'a> {
     exact: HashMap<&'a str, usize>,
     /// By lower-case name; `None` where two nodes share one.
     caseless: std::cell::OnceCell<HashMap<String, Option<usize>>>,
+    /// Whether the aliases are unused, because one of them is the name of another node.
+    pub(super) has_clashing_aliases: bool,
 }
 
 impl<'a> Lookup<'a> {
     pub(super) fn new(graph: &'a Graph, aliases: Option<&'a [String]>) -> Self {
         let names = graph.whole.as_ref().map_or(&graph.names, |whole| &whole.names);
-        let mut lookup = Self { graph, names, exact: HashMap::new(), caseless: Default::default() };
-        let aliases = aliases.unwrap_or_default().iter().map(String::as_str);
-        lookup.exact = aliases.zip(lookup.kept_positions()).collect();
+        let mut lookup = Self {
+            graph,
+            names,
+            exact: HashMap::new(),
+            caseless: Default::default(),
+            has_clashing_aliases: false,
+        };
         if let Names::Labels(labels) = names {
             lookup.exact.extend(labels.iter().map(String::as_str).zip(0..));
+        }
+        if let Some(aliases) = aliases {
+            let aliases = aliases.iter().map(String::as_str).zip(lookup.kept_positions());
+            // Numbers from 1 for nodes numbered from 0 would give each name two meanings.
+            let mut meanings = aliases.clone().map(|(alias, own)| (lookup.position(alias), own));
+            lookup.has_clashing_aliases =
+                meanings.any(|(node, own)| node.is_some_and(|n| n != own));
+            if !lookup.has_clashing_aliases {
+                lookup.exact.extend(aliases);
+                lookup.caseless.take();
+            }
         }
         lookup
     }

@@ -49,3 +49,9 @@ fn a_cut_binary_file_is_refused_or_loses_only_other_variables() {
         }
     }
 }
+
+#[test]
+fn white_space_of_any_kind_is_no_name() {
+    assert_refused(read(b"\x0c a\nb c\nc d\n"), "line 1");
+    assert_eq!(crate::edges(read("a\u{a0} b\nb a\n")), "a-b:1");
+}

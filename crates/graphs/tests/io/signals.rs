@@ -78,7 +78,7 @@ fn numbers_in_the_first_row_are_names_or_readings() {
     let graph = numbered(3);
     for text in [
         "2,0,1\n30,10,20\n",
-        "1,2,3\n10,20,30\n",
+        "901,902,903\n10,20,30\n",
         "10,20,30\n",
         "10\n20\n30\n",
         "value\n10\n20\n30\n",
@@ -131,6 +131,11 @@ fn another_files_names_can_stand_for_the_nodes() {
     options.aliases = history.own_names().map(<[String]>::to_vec);
     let readings = in_file("t,703\n0,9\n", |path| read_signals_with(path, &graph, &options));
     assert_eq!(format!("{:?}", readings.unwrap().value.values()), "[NaN, NaN, 9.0]");
+
+    options.aliases = Some(["1", "2", "3"].map(String::from).to_vec());
+    let clash = in_file("t,2\n0,9\n", |path| read_signals_with(path, &graph, &options)).unwrap();
+    assert_eq!(clash.value.snapshot(0)[2], 9.0);
+    assert_noted(&clash.notes, "used the graph's names");
 }
 
 #[test]

@@ -42,6 +42,10 @@ pub(super) fn match_nodes(
     let positions = if by_position {
         in_order(sheet, &series, &found, lookup, notes)?.into_iter().map(Some).collect()
     } else {
+        if lookup.has_clashing_aliases {
+            let known = lookup.describe();
+            notes.push(format!("used the graph's names, not another file's numbering: {known}"));
+        }
         if known < series.len() {
             let others = series.iter().zip(&found).filter(|(_, found)| found.is_none());
             let others = some_of(others.map(|(&series, _)| sheet.name(series)));

@@ -45,7 +45,7 @@ impl Sheet<'_> {
 
 const TOTALS: &str = "total totals sum mean average";
 /// The columns of a table of picks, to which a user may add the readings.
-const NOT_READINGS: &str = "rank index expectedrmse x y latitude longitude lat lon";
+const NOT_READINGS: &str = "rank index expectedrmse alias x y latitude longitude lat lon";
 
 pub(super) fn orient<'a>(
     grid: &'a Grid,

@@ -124,9 +124,7 @@ impl<'a> Rows<'a> {
                     while at < bytes.len() && !ends_cell(bytes[at]) {
                         at += 1;
                     }
-                    row.cells.push(
-                        if by_spaces { &text[start..at] } else { text[start..at].trim() }.into(),
-                    );
+                    row.cells.push(text[start..at].trim().into());
                 }
             }
             if row.cells.len() == row.cells.capacity() {
