@@ -27,6 +27,7 @@
 mod cache;
 mod error;
 mod estimators;
+pub mod field;
 mod floor;
 mod greedy;
 mod methods;
