@@ -1,0 +1,293 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use samplers::{Entry, Registry};
+
+const EXAMPLES: &str = "\
+Examples:
+  graph-sample info roads.mtx
+  graph-sample select roads.mtx --samples 20 --plot sensors.png
+  graph-sample reconstruct roads.mtx readings.csv -o everywhere.csv
+  graph-sample evaluate stations.csv later.csv --points --samples 6 --history past.csv
+
+Results go to standard output, and notes and progress to standard error.
+Exit status: 0 on success, 1 for a failed run, 2 for bad usage.";
+
+/// Places sensors on a network, and rebuilds the signal from their readings
+#[derive(Parser)]
+#[command(name = "graph-sample", version, propagate_version = true, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Draw a random connected graph
+    #[command(after_help = "\
+The extension of FILE picks the format: .csv or .txt for an edge list, .graphml for GraphML with
+coordinates, and Matrix Market otherwise. With -o, --format also prints the graph's counts.
+
+Examples:
+  graph-sample generate sensor --nodes 1000 --seed 7 -o sensor.graphml
+  graph-sample generate erdos-renyi --nodes 100000 --mean-degree 20 -o random.mtx")]
+    Generate(Generate),
+    /// Count a graph's nodes, edges and components
+    #[command(after_help = "\
+Examples:
+  graph-sample info roads.mtx
+  graph-sample info stations.csv --points --format json")]
+    Info(Info),
+    /// Choose where to put sensors
+    #[command(after_help = "\
+Examples:
+  graph-sample select roads.mtx --samples 20
+  graph-sample select roads.mtx --samples 50 --method fagod --require installed.txt
+  graph-sample select stations.csv --points --samples 12 --history past.csv --plot-errors budget.png")]
+    Select(Select),
+    /// Rebuild the signal at every node from the sensors' readings
+    #[command(after_help = "\
+Examples:
+  graph-sample reconstruct roads.mtx readings.csv -o everywhere.csv
+  graph-sample reconstruct roads.mtx readings.csv --history past.csv --uncertainty spread.csv")]
+    Reconstruct(Reconstruct),
+    /// Score methods on signals that are known everywhere
+    #[command(after_help = "\
+Examples:
+  graph-sample evaluate roads.mtx speeds.csv --samples 20 --plot errors.png
+  graph-sample evaluate roads.mtx later.csv --samples 10,20 --history past.csv --method gfs --method fagod")]
+    Evaluate(Evaluate),
+    /// Print a shell's completion script
+    #[command(after_help = "\
+Examples:
+  graph-sample completions bash > ~/.local/share/bash-completion/completions/graph-sample")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// The random model
+    #[arg(value_parser = PossibleValuesParser::new(graphs::Model::NAMES))]
+    pub model: String,
+    /// The number of nodes
+    #[arg(long, value_name = "N")]
+    pub nodes: usize,
+    /// The same seed gives the same graph
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// For sensor: how many nearest points each is joined to [default: 6]
+    #[arg(long, value_name = "COUNT", alias = "neighbors")]
+    pub neighbours: Option<NonZeroUsize>,
+    /// For erdos-renyi: the chance that a pair is an edge [default: 0.05]
+    #[arg(long, value_name = "P", value_parser = positive)]
+    pub probability: Option<f64>,
+    /// For erdos-renyi: the expected degree, in place of --probability
+    #[arg(long, value_name = "D", value_parser = positive, conflicts_with = "probability")]
+    pub mean_degree: Option<f64>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Info {
+    #[command(flatten)]
+    pub graph: GraphFile,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Select {
+    /// The number of sensors, with those of --require
+    #[arg(long, value_name = "M")]
+    pub samples: NonZeroUsize,
+    /// The sampler [default: fagod, or gfs with --history]
+    #[arg(long, value_name = "NAME", value_parser = names(Registry::builtin().samplers()))]
+    pub method: Option<String>,
+    #[command(flatten)]
+    pub placing: Placing,
+    /// Draw the network with its sensors (.svg, .png or .pdf)
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Draw the expected error against the number of sensors
+    #[arg(long, value_name = "FILE")]
+    pub plot_errors: Option<PathBuf>,
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub graph: GraphFile,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Reconstruct {
+    #[command(flatten)]
+    pub graph: GraphFile,
+    /// A row per snapshot and a column per sensor, or the transpose, or node,value pairs
+    pub readings: PathBuf,
+    #[command(flatten)]
+    pub rebuilding: Rebuilding,
+    /// Write each value's standard deviation, in the result's layout
+    #[arg(long, value_name = "FILE")]
+    pub uncertainty: Option<PathBuf>,
+    /// Draw one rebuilt snapshot on the network (.svg, .png or .pdf)
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// The snapshot to draw, counted from 1 [default: the first with a reading]
+    #[arg(long, value_name = "NUMBER", requires = "plot")]
+    pub snapshot: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Evaluate {
+    #[command(flatten)]
+    pub graph: GraphFile,
+    /// The true values: a row per snapshot and a column per node, or the transpose
+    pub signals: PathBuf,
+    /// The number of sensors, or several separated by commas
+    #[arg(long, value_name = "M", required = true, value_delimiter = ',')]
+    pub samples: Vec<NonZeroUsize>,
+    /// A sampler to score; may be repeated [default: fagod, gfs and uniform]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    #[arg(value_parser = names(Registry::builtin().samplers()))]
+    pub method: Vec<String>,
+    #[command(flatten)]
+    pub rebuilding: Rebuilding,
+    #[command(flatten)]
+    pub placing: Placing,
+    /// Draw the error against the number of sensors (.svg, .png or .pdf)
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub model: Model,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Placing {
+    /// Nodes that have a sensor already, one name a line
+    #[arg(long, value_name = "FILE")]
+    pub require: Option<PathBuf>,
+    /// Nodes that cannot have one, one name a line
+    #[arg(long, value_name = "FILE")]
+    pub exclude: Option<PathBuf>,
+    /// For samplers that draw at random
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Args)]
+pub struct Rebuilding {
+    /// The estimator [default: harmonic, or ridge with --history]
+    #[arg(long, value_name = "NAME", value_parser = names(Registry::builtin().estimators()))]
+    pub estimator: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Model {
+    /// Past snapshots, from which to learn the signal's mean and covariance
+    #[arg(long, value_name = "FILE", help_heading = "Signal model")]
+    pub history: Option<PathBuf>,
+    /// The number of graph frequencies [default: the number of sensors]
+    #[arg(long, value_name = "K", help_heading = "Signal model")]
+    pub bandwidth: Option<NonZeroUsize>,
+    /// What the methods work on [default: exact, or prior with --history]
+    #[arg(long, value_parser = ["exact", "givens", "prior"], help_heading = "Signal model")]
+    #[arg(requires_if("prior", "history"))]
+    pub basis: Option<String>,
+    /// The regularisation [default: 0.01 K/N, or the noise variance cross-validated in --history]
+    #[arg(long, value_name = "X", value_parser = positive, help_heading = "Signal model")]
+    #[arg(allow_negative_numbers = true)]
+    pub mu: Option<f64>,
+}
+
+const READING: &str = "Reading the graph";
+
+#[derive(Args)]
+pub struct GraphFile {
+    /// Matrix Market, an edge list, an adjacency table, .mat, .npz, .npy or GraphML
+    pub graph: PathBuf,
+    /// The file holds coordinates: join nearest neighbours
+    #[arg(long, help_heading = READING)]
+    pub points: bool,
+    /// How many neighbours [default: 6]
+    #[arg(long, value_name = "COUNT", alias = "neighbors", requires = "points", help_heading = READING)]
+    pub neighbours: Option<NonZeroUsize>,
+    /// Accept a directed graph, and merge each edge's two weights
+    #[arg(long, value_name = "HOW", help_heading = READING)]
+    pub symmetrize: Option<Symmetrize>,
+    /// Keep only the component with the most nodes
+    #[arg(long, help_heading = READING)]
+    pub largest_component: bool,
+    /// The variable of a .mat or .npz file, such as A or G.W
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    pub variable: Option<String>,
+    /// The weights' column or attribute in an edge list or GraphML, or none
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    pub weights: Option<String>,
+    /// What a small table is, where it could be either
+    #[arg(long, value_name = "WHAT", conflicts_with = "points", help_heading = READING)]
+    pub read_as: Option<ReadAs>,
+    /// The encoding of input files that are not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    pub encoding: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// The result's format [default: json if FILE ends in .json, else csv]
+    #[arg(long, help_heading = "Output")]
+    pub format: Option<Format>,
+    /// Write the result to this file, not to standard output
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Csv,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Symmetrize {
+    Mean,
+    Max,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ReadAs {
+    Edges,
+    Matrix,
+}
+
+fn names<Method>(entries: &[Entry<Method>]) -> PossibleValuesParser {
+    // `command` runs a program that only a config can name.
+    let usable = entries.iter().filter(|entry| !entry.takes("run"));
+    PossibleValuesParser::new(
+        usable.map(|entry| PossibleValue::new(entry.name).help(entry.summary)),
+    )
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number| (1e-100..=1e100).contains(number));
+    number.ok_or("give a positive number, from 1e-100 to 1e100")
+}
+
+#[test]
+fn the_arguments_are_consistent() {
+    <Cli as clap::CommandFactory>::command().debug_assert();
+}

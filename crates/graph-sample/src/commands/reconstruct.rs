@@ -1,0 +1,148 @@
+//! `reconstruct`: the signal at every node.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use graphs::Graph;
+use graphs::io::Signals;
+use graphs::output::Staged;
+use samplers::field::{Reconstruction, Study};
+use samplers::{GraphCache, Registry};
+use serde::Serialize;
+
+use crate::args::{Format, Reconstruct};
+use crate::console::Console;
+use crate::error::Error;
+use crate::inputs::{self, Tables};
+use crate::outputs::{self, extension};
+use crate::plot;
+
+#[derive(Serialize)]
+struct Report<'a> {
+    estimator: &'a str,
+    mu: Option<f64>,
+    nodes: Vec<Cow<'a, str>>,
+    sensors: Vec<Cow<'a, str>>,
+    snapshots: Vec<Option<String>>,
+    /// A list for each snapshot, in the order of `nodes`.
+    values: Vec<&'a [f64]>,
+}
+
+pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
+    plot::check_format(args.plot.as_ref())?;
+    outputs::check(
+        &[Some(&args.graph.graph), Some(&args.readings), args.model.history.as_ref()],
+        &[args.output.file(), args.uncertainty.as_ref(), args.plot.as_ref()],
+    )?;
+    let graph = inputs::read_graph(&args.graph, console)?;
+    let (cache, registry) =
+        (GraphCache::new(graph.laplacian(), console.exec()), Registry::builtin());
+    let mut tables = Tables::new(&graph, &args.graph, console);
+    let history = tables.history(&args.model, &cache)?;
+    let readings = tables.signals(&args.readings)?;
+    let drawn = snapshot_to_draw(args, &readings)?;
+    let mut options = tables.options(&args.model, None)?;
+    options.estimator = args.rebuilding.estimator.clone();
+    options.uncertainty = args.uncertainty.is_some();
+
+    let study = Study::new(&cache, &registry, history.as_ref(), options);
+    let rebuilt = study.reconstruct(readings.values())?;
+    remark_on(&rebuilt, &readings, args, &cache, console);
+
+    let write = |values: &[f64], format, out: &mut dyn Write| match format {
+        Format::Csv => readings.write_like(&graph, values, out),
+        Format::Json => write_json(&graph, &readings, &rebuilt, values, out),
+    };
+    let mut staged = Staged::default();
+    if let Some((path, deviations)) = args.uncertainty.as_ref().zip(rebuilt.deviations.as_ref()) {
+        let format = match extension(path).as_str() {
+            "csv" => Format::Csv,
+            "json" => Format::Json,
+            _ => args.output.format(),
+        };
+        staged.add(path, |out| write(deviations, format, out))?;
+    }
+    if let Some(path) = &args.plot {
+        console.stage("drawing");
+        let values = &rebuilt.values[drawn * graph.nodes()..][..graph.nodes()];
+        let sensors: Vec<usize> = sensors_of(readings.snapshot(drawn)).collect();
+        let label = readings.snapshot_label(drawn).unwrap_or_else(|| (drawn + 1).to_string());
+        let title = format!("Snapshot {label}, rebuilt by {}", rebuilt.estimator);
+        plot::save(&plot::network(&title, &graph, &sensors, Some(values))?, path, &mut staged)?;
+    }
+    outputs::deliver(staged, args.output.file(), console, |out| {
+        write(&rebuilt.values, args.output.format(), out)
+    })
+}
+
+fn sensors_of(snapshot: &[f64]) -> impl Iterator<Item = usize> {
+    (0..snapshot.len()).filter(|&node| !snapshot[node].is_nan())
+}
+
+fn snapshot_to_draw(args: &Reconstruct, readings: &Signals) -> Result<usize, Error> {
+    let has_reading = |&index: &usize| sensors_of(readings.snapshot(index)).next().is_some();
+    let mut snapshots = 0..readings.snapshots();
+    let Some(number) = args.snapshot else { return Ok(snapshots.find(has_reading).unwrap_or(0)) };
+    snapshots.nth(number.get() - 1).filter(has_reading).ok_or_else(|| {
+        Error::Failed(format!(
+            "{} has no readings in snapshot {number}: give --snapshot another, from 1 to {}",
+            args.readings.display(),
+            readings.snapshots()
+        ))
+    })
+}
+
+fn remark_on(
+    rebuilt: &Reconstruction,
+    readings: &Signals,
+    args: &Reconstruct,
+    cache: &GraphCache,
+    console: &Console,
+) {
+    let has_history = args.model.history.is_some();
+    if rebuilt.empty_snapshots > 0 {
+        let outcome = if has_history { "get the history's mean" } else { "stay empty" };
+        let (empty, all) = (rebuilt.empty_snapshots, readings.snapshots());
+        console.note(format_args!("{empty} of {all} snapshots have no reading, and {outcome}"));
+    }
+    let model = &args.model;
+    if rebuilt.estimator == "harmonic"
+        && (model.mu.is_some() || model.bandwidth.is_some() || model.basis.is_some())
+    {
+        console.note("harmonic has no bandwidth, basis or mu: for those, use --estimator ridge");
+    }
+    if rebuilt.deviations.as_ref().is_some_and(|all| all.iter().any(|value| value.is_nan())) {
+        console.note("the uncertainty is empty where a snapshot has too few readings to tell it");
+    }
+    if !has_history {
+        let components = cache.components();
+        let mut unreached = components.sizes.clone();
+        rebuilt.sensors.iter().for_each(|&node| unreached[components.of_node[node] as usize] = 0);
+        if let nodes @ 1.. = unreached.iter().sum::<usize>() {
+            console.note(format_args!(
+                "no sensor reaches {nodes} of the nodes, which get the readings' mean"
+            ));
+        }
+    }
+}
+
+fn write_json(
+    graph: &Graph,
+    readings: &Signals,
+    rebuilt: &Reconstruction,
+    values: &[f64],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let name = |node: usize| {
+        readings.own_names().map_or_else(|| graph.name(node), |names| names[node].as_str().into())
+    };
+    let report = Report {
+        estimator: rebuilt.estimator,
+        mu: rebuilt.mu,
+        nodes: (0..graph.nodes()).map(name).collect(),
+        sensors: rebuilt.sensors.iter().map(|&node| name(node)).collect(),
+        snapshots: (0..readings.snapshots()).map(|index| readings.snapshot_label(index)).collect(),
+        values: values.chunks(graph.nodes()).collect(),
+    };
+    outputs::write_json(&report, out)
+}

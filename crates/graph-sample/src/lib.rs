@@ -1,1 +1,0 @@
-//! Places sensors on a network and rebuilds the signal from their readings.

@@ -1,0 +1,28 @@
+//! `graph-sample`: places sensors on a network, and rebuilds the signal from their readings.
+//!
+//! This crate parses arguments and formats results. `graphs::io` reads the files, and
+//! `samplers::field` does the mathematics.
+
+mod args;
+mod commands;
+mod console;
+mod error;
+mod inputs;
+mod outputs;
+mod plot;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let command = args::Cli::parse().command;
+    let console = console::Console::new();
+    match commands::run(&command, &console) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.error(&error);
+            error.exit_code()
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Writing results: all files or none, never over an input, and then standard output.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use graphs::output::{Staged, same_file};
+use serde::Serialize;
+
+use crate::args::{Format, Output};
+use crate::console::Console;
+use crate::error::Error;
+
+/// A path's extension in lower case, or nothing.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+impl Output {
+    /// The file for the result; `-` is standard output.
+    pub fn file(&self) -> Option<&PathBuf> {
+        self.output.as_ref().filter(|path| path.as_os_str() != "-")
+    }
+
+    pub fn format(&self) -> Format {
+        let is_json = self.file().is_some_and(|path| extension(path) == "json");
+        self.format.unwrap_or(if is_json { Format::Json } else { Format::Csv })
+    }
+}
+
+/// Refuses, before any work, outputs that would replace an input or each other, or whose folder
+/// cannot be written.
+pub fn check(inputs: &[Option<&PathBuf>], outputs: &[Option<&PathBuf>]) -> Result<(), Error> {
+    let mut places = Vec::new();
+    for &output in outputs.iter().flatten() {
+        let shown = output.display();
+        if output.is_dir() {
+            return Err(Error::Usage(format!("{shown} is a folder: name a file in it")));
+        }
+        // A device or a pipe is not replaced, and opening it twice could disturb its reader.
+        if output.exists() && !output.is_file() {
+            continue;
+        }
+        if inputs.iter().flatten().any(|input| same_file(input, output)) {
+            let refusal =
+                format!("{shown} is an input, and would be overwritten: choose another name");
+            return Err(Error::Usage(refusal));
+        }
+        Staged::default().add(output, |_| Ok(()))?;
+        let place = place_of(output);
+        if places.contains(&place) {
+            return Err(Error::Usage(format!("two outputs are both {shown}: choose another name")));
+        }
+        places.push(place);
+    }
+    Ok(())
+}
+
+/// One path for all that lead to a file, which need not exist yet.
+fn place_of(path: &Path) -> PathBuf {
+    let in_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}
+
+/// Writes the result beside the files that are `staged` already, and moves them all into place.
+pub fn deliver(
+    mut staged: Staged,
+    file: Option<&PathBuf>,
+    console: &Console,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    console.stage("writing");
+    if let Some(path) = file {
+        staged.add(path, write)?;
+        console.finish();
+    } else {
+        console.finish();
+        print(write)?;
+    }
+    Ok(staged.commit()?)
+}
+
+/// Writes to standard output. A reader that stops early, as `head` does, is no failure.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Stdout(error)),
+        _ => Ok(()),
+    }
+}
+
+pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// An estimate or a score to 6 significant digits, which is more than it has.
+pub fn rounded(value: f64) -> graphs::io::Number {
+    graphs::io::Number(format!("{value:.5e}").parse().unwrap_or(value))
+}
