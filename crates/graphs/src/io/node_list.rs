@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::error::{Fault, Notes, count, quoted, refuse};
 use super::lookup::Lookup;
-use super::text::{Grid, Table, decode, is_node_heading};
+use super::text::{Grid, Table, decode, is_node_heading, is_units_row};
 use super::{Loaded, ReadError, TableOptions, load};
 use crate::Graph;
 
@@ -75,6 +75,12 @@ fn in_a_column(
     let mut positions = Vec::new();
     for row in header + 1..grid.rows() {
         let name = grid.cell(row, column);
+        if row == header + 1
+            && is_units_row(grid.row(row), &[column])
+            && lookup.position(name).is_none()
+        {
+            continue;
+        }
         if name.is_empty() {
             refuse!(at grid.line(row), "the node's name is empty: fill it in, or remove the row");
         }

@@ -88,6 +88,8 @@ fn labels_are_kept_and_numbers_sorted() {
             "New York-Los Angeles:1 Los Angeles-Washington, DC:1",
         ),
         ("source,target\n#rust,#c\n#c,'=1+1\n", "#rust-#c:1 #c-=1+1:1"),
+        ("source,target\n-,-\n1,2\n", "1-2:1"),
+        ("é,b\nc,e\u{301}\n", "é-b:1 é-c:1"),
         ("u v\nv w\n", "u-v:1 v-w:1"),
         ("start end\nend a\n", "start-end:1 end-a:1"),
         ("0 1\n1 2\n2 0\n", "0-1:1 0-2:1 1-2:1"),
@@ -108,6 +110,10 @@ fn doubtful_edge_lists_are_refused() {
         ("a b 1\nb c inf\n", "not finite"),
         ("a b 1\nb c\nc d 1\n", "line 2: the weight is missing"),
         ("a b\nb c 2\nc d 1\n", "line 2: this row has 3 cells"),
+        ("1,2\n2,3\n#N/A,4\n", "an edge ends at \"#N/A\""),
+        ("target,weight\na,1\nb,2\nc,3\n", "source and target"),
+        ("c,b,a,\n0,2,0,a\n3,0,2,b\n0,3,0,c\n", "first row and column"),
+        ("x,1,0,0,0\n1,0,1,0,0\n0,1,0,1,0\n0,0,1,0,1\n0,0,0,1,0\n", "\"x\" in column 1"),
         ("a b\nb c\nd\n", "line 3: \"d\" is no edge"),
         ("a,b\n\"b,c\nc,d\n", "never closes"),
         ("name,x,y\na,1,2\nb,3,4\nc,0,0\n", "`points`"),
@@ -128,6 +134,7 @@ fn what_is_dropped_or_ignored_is_noted() {
     for words in ["1 self loop", "\"cost\"", "1 repeat"] {
         assert_noted(&loaded.notes, words);
     }
+    assert_noted(&read("1 2\n2 3\n3 l\n").unwrap().notes, "nodes too: \"l\"");
     let zero = read("a b 1\nb c 0\n").unwrap();
     assert_eq!(zero.value.nodes(), 3);
     assert_noted(&zero.notes, "1 edge of weight 0");
@@ -186,6 +193,10 @@ fn encodings_and_gzip() {
     ] {
         assert_eq!(edges(read(bytes)), "Orléans-Brest:1");
     }
+    assert_refused(
+        read(["é,à\nb,".as_bytes(), b"\xe9"].concat()),
+        "line 2: the text is mostly UTF-8",
+    );
     let polish = read_with(b"\xa3\xf3d\x9f,b\n", |o| o.encoding = Some("windows-1250".into()));
     assert_eq!(edges(polish), "Łódź-b:1");
 }

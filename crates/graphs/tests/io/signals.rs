@@ -38,6 +38,8 @@ fn every_layout_gives_the_same_snapshots() {
         "# c,b,a\n3,2,1.5\n6,,4\n",
         "2024-01-01 10:00,1.5,2,3\n2024-01-01 11:00,4,,6\n",
         "Readings;;;\n\nwhen;a;b;c;\n;K;K;K;\n1.1.2024;1,5;2;3;\n;;;;\n2.1.2024;4;#N/A;6;\nTotal;5,5;2;9;\n",
+        "time,a,b,c\n,-,-,-\n0,1.5,2,3\n1,4,,6\n",
+        "node,monday,tuesday\n,-,-\nc,3,6\na,1.5,4\nb,2,\n",
         "hour,a,b,c,battery\n0,1.5,2,3,99\n1,4,,6,98\n",
         "a b c\nmonday 1.5 2 3\ntuesday 4 NA 6\n",
         "hour,p,q,r\n0,1.5,2,3\n1,4,,6\n",

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::orientation::Sheet;
 use crate::io::error::{Fault, Notes, count, quoted, refuse, some_of};
 use crate::io::lookup::Lookup;
-use crate::io::text::{is_number, is_text, is_time_heading, whole_number};
+use crate::io::text::{is_number, is_text, is_time_heading, is_units_row, whole_number};
 
 /// What each series is.
 pub(super) struct Matched {
@@ -90,7 +90,10 @@ fn is_key(sheet: &Sheet, series: usize, lookup: &Lookup) -> bool {
     }
     let holds_words = sheet.cells(series).any(is_text) && !sheet.cells(series).any(is_number);
     match sheet.has_row_per_node {
-        true => holds_words && series == sheet.series.start + 1,
+        true => {
+            let is_units = is_units_row(sheet.grid.row(series), sheet.names.as_slice());
+            sheet.starts_with_header && series == sheet.series.start + 1 && is_units
+        }
         false => {
             holds_words
                 || is_time_heading(name)

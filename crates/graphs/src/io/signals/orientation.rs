@@ -4,7 +4,9 @@ use std::collections::HashSet;
 
 use crate::io::error::{Fault, Notes, count, quoted, refuse};
 use crate::io::lookup::Lookup;
-use crate::io::text::{Grid, is_number, is_one_of, is_text, is_time_heading, whole_number};
+use crate::io::text::{
+    Grid, is_number, is_one_of, is_text, is_time_heading, is_units_row, whole_number,
+};
 
 /// A table seen as snapshots of *series*: its columns, or its rows if it has a row per node.
 /// A series is a node's readings, or something else such as the time.
@@ -195,7 +197,7 @@ fn by_snapshot<'a>(grid: &'a Grid, header: Option<usize>, notes: &mut Notes) -> 
     if header.is_some()
         && snapshots.len() > 1
         && !has_numbers(first)
-        && 2 * words(first) >= grid.columns()
+        && (2 * words(first) >= grid.columns() || is_units_row(grid.row(first), &[0]))
     {
         notes.push(format!("skipped the units on line {}", grid.line(first)));
         snapshots.start += 1;

@@ -51,9 +51,14 @@ pub(super) fn shape(
     let shape =
         [table.width, table.rows.width].into_iter().find_map(|width| fit(table, rows, width));
     let is_labelled_matrix = || {
-        let (first, below) = (&table.sample[0], &table.sample[1..]);
-        first.cell(0).is_empty()
-            && below.first().is_some_and(|row| is_text(row.cell(0)) && row.cell(0) == first.cell(1))
+        // The header's names come back in a column.
+        let names: HashSet<&str> = table.sample[0].cells.iter().map(|cell| &**cell).collect();
+        let is_a_name = |cell: &str| is_text(cell) && names.contains(cell);
+        let has_one_name = |row: &&Row| {
+            row.cells.iter().filter(|cell| is_text(cell)).map(|cell| is_a_name(cell)).eq([true])
+        };
+        (names.contains("") || table.width > 3)
+            && table.sample[1..].iter().filter(has_one_name).count() >= 2
     };
     let is_wide_block = || {
         let is_numeric = |row: &Row| row.cells.iter().skip(1).all(|cell| !is_text(cell));
@@ -64,8 +69,8 @@ pub(super) fn shape(
             return Ok(None);
         }
         refuse!(
-            "the table has {} and {}, but an adjacency matrix is square, apart from its labels. \
-             For an edge list, add a header that names source, target and weight",
+            "the table has {} and {}, but an adjacency matrix is square, apart from labels \
+             in its first row and column. For an edge list, add a header that names source, target and weight",
             count(table.count_rows(usize::MAX)?, "row"),
             count(table.width, "column")
         );
@@ -80,8 +85,10 @@ pub(super) fn shape(
 fn fit(table: &Table, rows: usize, width: usize) -> Option<Shape> {
     let (first, below) = (&table.sample[0], &table.sample[1..]);
     let blank_diagonal = table.sample.iter().enumerate().all(|(i, row)| row.cell(i).is_empty());
-    let is_labelled = !is_number(first.cell(0)) && !blank_diagonal
-        || first.cell(0).is_empty() && is_text(first.cell(1));
+    let mut seen = HashSet::new();
+    let has_distinct_cells = (1..width).all(|column| seen.insert(first.cell(column)));
+    let is_labelled = !is_number(first.cell(0))
+        && (is_text(first.cell(1)) || (has_distinct_cells && !blank_diagonal));
     let shape = |nodes, has_header, has_row_labels| Shape { nodes, has_header, has_row_labels };
     let shape = match rows as i64 - width as i64 {
         0 if is_labelled || first.cells.len() + 1 == width && is_ids(first, width - 1) => {

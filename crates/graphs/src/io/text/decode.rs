@@ -2,6 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use gsp_core::ensure_memory;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::io::error::{Fault, Notes, quoted, refuse};
 
@@ -29,7 +30,7 @@ pub(in crate::io) fn decode(
         (None, [0, 1..=255, 0, 1..=255, ..]) => Some(UTF_16BE),
         _ => None,
     };
-    let text = match marked {
+    let mut text = match marked {
         Some(encoding) if encoding != UTF_8 => transcode(&bytes, encoding)?,
         _ => match String::from_utf8(bytes) {
             Ok(text) => text,
@@ -37,6 +38,9 @@ pub(in crate::io) fn decode(
                 let bytes = invalid.as_bytes();
                 check_is_text(bytes)?;
                 let declared = declared_in_xml(bytes).map(named).transpose()?;
+                if chosen.is_none() && declared.is_none_or(|declared| declared == UTF_8) {
+                    check_is_not_damaged_utf8(bytes)?;
+                }
                 let encoding = chosen.or(marked).or(declared).unwrap_or_else(|| {
                     notes.push(
                         "the text is not UTF-8, and was read as Windows-1252. If names look \
@@ -50,6 +54,11 @@ pub(in crate::io) fn decode(
         },
     };
     check_is_text(text.as_bytes())?;
+    // macOS may write é as e and an accent. Both must name one node.
+    if !text.is_ascii() && !is_nfc(&text) {
+        ensure_memory("decoding the file", 3.0 * text.len() as f64)?;
+        text = text.nfc().collect();
+    }
     let bytes = text.as_bytes();
     if memchr::memchr_iter(b'\r', bytes).any(|at| bytes.get(at + 1) != Some(&b'\n')) {
         ensure_memory("reading the file", 2.0 * text.len() as f64)?;
@@ -69,14 +78,28 @@ fn transcode(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Fault>
     }
 }
 
+/// Reading UTF-8 with a stray byte as a code page would garble every other accent.
+fn check_is_not_damaged_utf8(bytes: &[u8]) -> Result<(), Fault> {
+    let accents = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
+    let valid: usize = bytes.utf8_chunks().map(|chunk| accents(chunk.valid())).sum();
+    if valid > bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        refuse!(
+            at before.split('\n').count(),
+            "the text is mostly UTF-8, but not here: correct this line, or set the option `encoding`"
+        );
+    }
+    Ok(())
+}
+
 fn check_is_text(bytes: &[u8]) -> Result<(), Fault> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         refuse!("this is a spreadsheet or an archive, not text: save the table as CSV");
     }
     if memchr::memchr(0, bytes).is_some() {
         refuse!(
-            "this is not text, nor a binary format that is read here. Save a table as CSV, and \
-             a graph as CSV, Matrix Market, GraphML, MATLAB (-v7) or .npz"
+            "the file has a zero byte, so it is not text, nor is it in a binary format that is \
+             read here. Save a table as CSV, and a graph as CSV, Matrix Market, GraphML, MATLAB (-v7) or .npz"
         );
     }
     Ok(())

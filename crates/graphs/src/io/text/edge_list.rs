@@ -76,6 +76,7 @@ pub(super) fn read(
     if dicts.without > 0 && (dicts.with > 0 || options.weights.is_some()) {
         notes.push(format!("gave weight 1 to {} without one", count(dicts.without, "edge")));
     }
+    labels.check_for_strays(notes)?;
     let (nodes, names) = labels.into_names(&mut list)?;
     Ok(Entries::new(nodes, names, Listing::Edges, list))
 }
@@ -159,7 +160,7 @@ fn header_row(table: &Table) -> Option<usize> {
         below.iter().any(|row| (0..2).any(|a| (0..2).any(|b| row.cell(a) == first.cell(b))));
     let is_header = (heads_numbers(0) && heads_numbers(1))
         || (is_text(first.cell(0)) && (2..table.width).any(heads_numbers))
-        || headings::find(first.cells.get(2..).unwrap_or_default(), "weight").is_some()
+        || headings::find(&first.cells, "weight").is_some_and(|at| at > 1 || heads_numbers(at))
         || (may_be_edge_ends(first.cell(0), first.cell(1)) && !recurs);
     is_header.then_some(0)
 }
@@ -173,14 +174,9 @@ fn columns(table: &Table, options: &GraphOptions, notes: &mut Notes) -> Result<C
         Some(header) => named_columns(header, options, notes)?,
         None => unnamed_columns(table, options, notes)?,
     };
-    if let (Some(_), Some(weight), [units, next, ..]) =
-        (header_row, columns.weight, &table.sample[first_row..])
-        && columns
-            .ends
-            .iter()
-            .all(|&end| units.cell(end).is_empty() || units.cell(end).starts_with(['(', '[']))
-        && !is_number(units.cell(weight))
-        && is_number(next.cell(weight))
+    if let (Some(_), [units, _, ..]) = (header_row, &table.sample[first_row..])
+        && headings::is_units_row(&units.cells, &columns.ends)
+        && (columns.weight.is_some() || units.cell(columns.ends[0]) == units.cell(columns.ends[1]))
     {
         notes.push(format!("skipped the units on line {}", units.line));
         first_row += 1;
@@ -220,6 +216,10 @@ fn named_columns(
                  nearest neighbours"
             )
         }
+        None if find("weight").is_some_and(|column| column < 2) => refuse!(
+            at header.line,
+            "cannot tell which columns hold an edge's two ends: call them source and target"
+        ),
         // pandas writes its index first, without a heading.
         None if header.cell(0).is_empty() && header.extent() > 2 => [1, 2],
         None => {

@@ -1,5 +1,7 @@
 //! What people call their columns.
 
+use super::number::{is_number, is_text};
+
 /// A heading in lower case, without a unit in brackets, spaces or punctuation.
 pub(super) fn key(heading: &str) -> String {
     let name = heading.split(['(', '[']).next().unwrap_or(heading);
@@ -38,6 +40,21 @@ pub(in crate::io) fn is_time_heading(heading: &str) -> bool {
         hours minute minutes second seconds step timestep snapshot sample epoch period index \
         unnamed0 zeit datum heure fecha hora";
     is_one_of(heading, TIME)
+}
+
+/// Whether a cell could stand in a row of units, and in no row of data: `-`, `(km)` or `[K]`.
+fn is_unit(cell: &str) -> bool {
+    cell == "-"
+        || (cell.starts_with(['(', '[']) && cell.ends_with([')', ']']) && !cell.contains(','))
+}
+
+/// Whether a row below the header holds units, and nothing where it would name a node or a time.
+pub(in crate::io) fn is_units_row(cells: &[impl AsRef<str>], names: &[usize]) -> bool {
+    let cells = || cells.iter().map(AsRef::as_ref);
+    let mut in_names = names.iter().filter_map(|&column| cells().nth(column));
+    in_names.all(|cell| cell.is_empty() || is_unit(cell))
+        && !cells().any(is_number)
+        && cells().any(|cell| is_unit(cell) || is_text(cell))
 }
 
 /// The columns of an edge's two ends, by their headings.

@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 
 use gsp_core::{Edge, ensure_memory};
 
-use super::number::whole_number;
+use super::number::{is_missing, whole_number};
 use crate::graph::Names;
 use crate::io::entries::check_size;
-use crate::io::error::{Fault, quoted, refuse};
+use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
 use crate::output::unguard_cell;
 
 const UNSEEN: u32 = u32::MAX;
@@ -67,6 +67,31 @@ impl<'a> Labels<'a> {
         }
         self.labels.push(label);
         Ok(next)
+    }
+
+    /// Refuses a missing value among numeric ids, and notes labels that may be slips.
+    pub(super) fn check_for_strays(&self, notes: &mut Notes) -> Result<(), Fault> {
+        let words = || self.labels.iter().filter(|label| whole_number(label).is_none());
+        if 2 * words().count() < self.len() {
+            if let Some(label) = words().find(|label| is_missing(label)) {
+                refuse!(
+                    "an edge ends at {}, and the other ids are numbers: correct or remove it",
+                    quoted(label)
+                );
+            }
+            if words().next().is_some() {
+                notes.push(format!(
+                    "most nodes have numbers, but these are nodes too: {}",
+                    some_of(words())
+                ));
+            }
+        } else if let Some(label) = words().find(|label| label.starts_with(['#', '%'])) {
+            notes.push(format!(
+                "read {} as a node. To start a comment, put a space after its mark",
+                quoted(label)
+            ));
+        }
+        Ok(())
     }
 
     /// The labels as they were met.

@@ -15,7 +15,7 @@ mod table;
 
 pub(super) use decode::decode;
 pub(super) use grid::Grid;
-pub(super) use headings::{is_node_heading, is_one_of, is_time_heading};
+pub(super) use headings::{is_node_heading, is_one_of, is_time_heading, is_units_row};
 pub(super) use number::{is_missing, is_number, is_text, whole_number};
 pub(super) use table::Table;
 

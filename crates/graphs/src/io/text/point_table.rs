@@ -28,7 +28,8 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Points, Fault> {
     let mut end = grid.rows();
     if first_row > 0
         && first_row + 1 < end
-        && axes.iter().all(|&c| is_text(grid.cell(first_row, c)))
+        && (axes.iter().all(|&c| is_text(grid.cell(first_row, c)))
+            || headings::is_units_row(grid.row(first_row), label.as_slice()))
     {
         notes.push(format!("skipped the units on line {}", grid.line(first_row)));
         first_row += 1;
