@@ -1,6 +1,6 @@
 //! The exact basis: the eigenvectors of the K smallest eigenvalues of L.
 
-use faer::{Mat, MatRef};
+use faer::{Mat, MatRef, Par};
 
 use crate::{Error, Exec, Factor, Laplacian, dense, eigen, ensure_memory};
 
@@ -44,7 +44,7 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// Decomposes L.
+    /// Decomposes L, on one thread.
     ///
     /// # Errors
     /// If the decomposition does not fit in memory or does not converge.
@@ -52,8 +52,9 @@ impl Spectrum {
         let entries = (laplacian.nodes() as f64).powi(2);
         ensure_memory("a dense eigendecomposition", 7.0 * 8.0 * entries)?;
         exec.report("eigenvectors", 0, 0);
+        // Threads would change the rounding, and with it the vectors of a repeated eigenvalue.
         let (eigenvalues, vectors) =
-            dense::symmetric_eigen(laplacian.to_dense().as_ref(), exec.par())?;
+            dense::symmetric_eigen(laplacian.to_dense().as_ref(), Par::Seq)?;
         // L is positive semidefinite: anything below zero is rounding.
         let eigenvalues = eigenvalues.into_iter().map(|value| value.max(0.0)).collect();
         Ok(Self { eigenvalues, vectors })

@@ -163,7 +163,8 @@ pub(super) fn recombine(blocks: &mut [Block], y: MatRef<'_, f64>, exec: &Exec) -
     for source in 0..sources {
         for target in 0..targets {
             let c = tile(|i, j| entry(source * LANES + i, target * LANES + j));
-            if c != ZERO {
+            // A converged Ritz vector has next to nothing in the later blocks.
+            if c.as_flattened().iter().any(|entry| entry.abs() > 1e-14) {
                 terms.push((source, target, c));
             }
         }

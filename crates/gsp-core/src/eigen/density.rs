@@ -25,6 +25,14 @@ pub(super) struct Interval {
     pub highest: f64,
 }
 
+impl Interval {
+    /// Whether a filter, whose rounding scales with the highest eigenvalue, gets eight digits of
+    /// this one.
+    pub fn resolves(&self, eigenvalue: f64) -> bool {
+        eigenvalue > 1e-7 * self.highest
+    }
+}
+
 /// The landmarks, or `None` if the wanted eigenvalues are too small a part of the spectrum for a
 /// polynomial to separate.
 pub(super) fn locate(
@@ -120,17 +128,24 @@ fn read(recurrence: &[[Row; 2]], share: f64) -> Result<Option<Reading>, Error> {
         });
         let (nodes, vectors) = dense::symmetric_eigen(tridiagonal.as_ref(), Par::Seq)?;
         highest = nodes[steps - 1].max(highest);
-        for (index, &node) in nodes.iter().enumerate() {
-            let weight = vectors[(0, index)].powi(2) / LANES as f64;
-            // Rounding repeats converged nodes.
-            let next = nodes[index..].iter().find(|&&next| next > node + 1e-9 * highest);
+        // Rounding repeats converged nodes, and adds some of no weight.
+        let weights = vectors.row(0).iter().map(|entry| entry * entry / LANES as f64);
+        let rule = nodes.into_iter().zip(weights).filter(|&(_, weight)| weight > 1e-6 * share);
+        let rule = Vec::from_iter(rule);
+        for (index, &(node, weight)) in rule.iter().enumerate() {
+            let next = rule[index..].iter().find(|(next, _)| *next > node + 1e-9 * highest);
             at_nodes.push((node, weight));
-            at_latest.extend(next.map(|&next| (next, weight)));
+            at_latest.extend(next.map(|&(next, _)| (next, weight)));
         }
     }
     let lowest = quantile(&mut at_nodes, 1e-3 * share);
     Ok(lowest.zip(quantile(&mut at_latest, share)).map(|(lowest, cut)| Reading {
-        interval: Interval { lowest, cut, highest: 1.01 * highest },
+        interval: Interval {
+            lowest,
+            // The filter could not tell a wanted eigenvalue right at the cut from the rest.
+            cut: cut + (0.01 * cut).min(1e-3 * (highest - lowest)),
+            highest: 1.01 * highest,
+        },
         share_below_cut: at_nodes.iter().filter(|(node, _)| *node <= cut).map(|(_, w)| w).sum(),
     }))
 }

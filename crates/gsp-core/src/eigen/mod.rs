@@ -82,19 +82,17 @@ fn by_factor(
     problem.solve(&Inverse::Direct(&cholesky), &laplacian, symbolic.into_order())
 }
 
-/// `None` if no polynomial of moderate degree would do.
+/// `None` if no polynomial of moderate degree would do, or if rounding would spoil its result.
 fn by_filter(problem: &Problem<'_>, laplacian: &Laplacian) -> Result<Option<Solution>, Error> {
     let order = Vec::from_iter(0..laplacian.nodes() as u32);
     problem.exec.report("spectral density", 0, 0);
-    density::locate(
-        laplacian,
-        &problem.null_space(&order),
-        problem.wanted(),
-        &problem.pool,
-        problem.exec,
-    )?
-    .map(|interval| problem.solve(&Filter::new(laplacian, interval)?, laplacian, order))
-    .transpose()
+    let (null_space, wanted) = (problem.null_space(&order), problem.wanted());
+    let located = density::locate(laplacian, &null_space, wanted, &problem.pool, problem.exec)?;
+    let Some(interval) = located.filter(|interval| interval.resolves(interval.lowest)) else {
+        return Ok(None);
+    };
+    let solution = problem.solve(&Filter::new(laplacian, interval)?, laplacian, order)?;
+    Ok(interval.resolves(solution.eigenvalues[0]).then_some(solution))
 }
 
 fn by_gradients(problem: &Problem<'_>, laplacian: Laplacian) -> Result<Solution, Error> {

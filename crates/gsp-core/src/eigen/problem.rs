@@ -10,6 +10,11 @@ use crate::renumber::{Renumbered, inverse};
 use crate::rows::{LANES, ROWS_PER_TASK, add_products, total, vectorized};
 use crate::{Basis, Error, Exec, Factor, Laplacian};
 
+/// The largest relative residual that a pair may have against L itself.
+const CHECK: f64 = 1e-6;
+/// What rounding may add to a node's residual, relative to its degree.
+const ROUNDING: f64 = 1e-10;
+
 /// The lowest eigenpairs of a graph with fewer components than `bandwidth`.
 pub(super) struct Problem<'a> {
     bandwidth: usize,
@@ -25,7 +30,7 @@ pub(super) struct Problem<'a> {
 
 /// The eigenpairs outside the null space, and one more.
 pub(super) struct Solution {
-    eigenvalues: Vec<f64>,
+    pub eigenvalues: Vec<f64>,
     vectors: Vec<Block>,
     /// Each renumbered node's row in the vectors.
     position: Vec<u32>,
@@ -74,17 +79,13 @@ impl<'a> Problem<'a> {
         let eigenvalues = pairs.values.iter().map(|&value| operator.frequency(value)).collect();
         let solution = Solution { eigenvalues, vectors: pairs.vectors, position: inverse(&order) };
 
-        let rounding = 2e-10 * largest_degree(laplacian);
-        let residuals = solution.residuals(laplacian, &order, exec);
-        for (&residual, &eigenvalue) in residuals.iter().zip(&solution.eigenvalues) {
-            if residual.is_nan() || residual > 1e-6 * eigenvalue + rounding {
-                let residual = residual / (eigenvalue + SHIFT);
-                return Err(Error::NoConvergence {
-                    what: "the eigensolver",
-                    steps: pairs.steps,
-                    residual,
-                });
-            }
+        let mut residuals = solution.residuals(laplacian, &order, exec).into_iter();
+        if let Some(residual) = residuals.find(|&residual| residual.is_nan() || residual > CHECK) {
+            return Err(Error::NoConvergence {
+                what: "the eigensolver",
+                steps: pairs.steps,
+                residual,
+            });
         }
         exec.report("eigenvectors", wanted, wanted);
         Ok(solution)
@@ -115,17 +116,19 @@ impl<'a> Problem<'a> {
 }
 
 impl Solution {
-    /// ‖L v − λ v‖ for each pair.
+    /// ‖L v − λ v‖/λ for each pair, less an allowance for rounding. That is made node by node, so
+    /// that a hub excuses no other node.
     fn residuals(&self, laplacian: &Laplacian, order: &[u32], exec: &Exec) -> Vec<f64> {
         let mut eigenvalues = self.eigenvalues.clone();
         eigenvalues.resize(self.vectors.len() * LANES, 0.0);
         let parts = exec.map(order.chunks(ROWS_PER_TASK).enumerate(), |(task, nodes)| {
-            let (mut edges, mut ends) = (Vec::new(), vec![0]);
+            let (mut edges, mut ends, mut floors) = (Vec::new(), vec![0], Vec::new());
             for &node in nodes {
                 let (neighbours, weights) = laplacian.row(node as usize);
                 let rows = neighbours.iter().map(|&other| self.position[other as usize] as usize);
                 edges.extend(rows.zip(weights.iter().copied()));
                 ends.push(edges.len());
+                floors.push(ROUNDING / CHECK * laplacian.degrees[node as usize].max(1.0));
             }
             let blocks = self.vectors.iter().zip(eigenvalues.as_chunks::<LANES>().0);
             Vec::from_iter(blocks.map(|(block, eigenvalues)| {
@@ -134,14 +137,17 @@ impl Solution {
                     #[inline(always)]
                     || {
                         let mut squares = [0.0; LANES];
-                        for (own, ends) in block[task * ROWS_PER_TASK..].iter().zip(ends.windows(2))
-                        {
+                        let rows = block[task * ROWS_PER_TASK..].iter().zip(ends.windows(2));
+                        for ((own, ends), floor) in rows.zip(&floors) {
                             let mut sum = [0.0; LANES];
                             add_products(&mut sum, eigenvalues, own);
                             for &(row, weight) in &edges[ends[0]..ends[1]] {
                                 for k in 0..LANES {
                                     sum[k] += weight * (block[row][k] - own[k]);
                                 }
+                            }
+                            for k in 0..LANES {
+                                sum[k] /= eigenvalues[k] + floor;
                             }
                             add_products(&mut squares, &sum, &sum);
                         }

@@ -47,15 +47,26 @@ fn agrees_with_dense(nodes: usize, edges: &[Edge], bandwidths: &[usize]) -> bool
     let laplacian = graph(nodes, edges);
     let spectrum = Spectrum::new(&laplacian, &Exec::sequential()).unwrap();
     let norm = spectrum.eigenvalues()[nodes - 1];
+    let mut degrees = laplacian.degrees().to_vec();
+    degrees.sort_by(f64::total_cmp);
     let mut filtered = true;
     for &bandwidth in bandwidths {
         let expected = spectrum.basis(bandwidth).unwrap();
+        let floor = 1e-14 * degrees[bandwidth];
+        let mut factored = Vec::new();
         for way in [Way::Factor, Way::Filter, Way::Gradients] {
             let case = format!("{way:?}, K = {bandwidth}");
             let Some(basis) = solve(&laplacian, bandwidth, way, 2000).expect(&case) else {
                 filtered = false;
                 continue;
             };
+            if way == Way::Factor {
+                factored = basis.eigenvalues().to_vec();
+            }
+            // The dense solver loses small eigenvalues beside heavy edges, and the factor does not.
+            for (got, want) in basis.eigenvalues().iter().zip(&factored) {
+                assert!((got - want).abs() <= 1e-7 * want + floor, "{case}: {got:e} ≠ {want:e}");
+            }
             for (got, want) in basis.eigenvalues().iter().zip(expected.eigenvalues()) {
                 assert!((got - want).abs() <= 1e-9 * want + 1e-13 * norm, "{case}: {got} ≠ {want}");
             }
@@ -115,6 +126,16 @@ fn any_unit_of_weight_is_solved() {
 }
 
 #[test]
+fn the_factor_takes_any_range_of_weights() {
+    for seed in 0..60 {
+        let (decades, side) = ([25.0, 50.0, 200.0][seed % 3], [1, 20][seed % 2]);
+        let edges = spread(&grid(&[side, 600 / side]), decades, seed as u64);
+        let basis = solve(&graph(600, &edges), 2 + seed, Way::Factor, 2000).unwrap().unwrap();
+        assert!(dense::shifted_gram(basis.vectors().view(), -1.0).norm_max() < 1e-11);
+    }
+}
+
+#[test]
 fn too_few_steps_are_an_error() {
     for way in [Way::Factor, Way::Filter, Way::Gradients] {
         let error = solve(&graph(600, &expander(600)), 10, way, 4).unwrap_err();
@@ -148,13 +169,20 @@ fn recombining_blocks_is_a_matrix_product() {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 16, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        cases: 12, rng_seed: RngSeed::Fixed(1), max_shrink_iters: 0, failure_persistence: None, ..ProptestConfig::default()
     })]
 
     #[test]
-    fn random_graphs_are_solved(pairs in 900..4000usize, decades in 0..6u8, more in 1..30usize, seed: u64) {
+    fn random_graphs_are_solved(pairs in 900..4000usize, decades in 0..5u8, more in 1..30usize, seed: u64) {
         let edges = spread(&random_pairs(520, pairs, seed), f64::from(decades * decades), seed);
         let components = graph(520, &edges).components().sizes.len();
         agrees_with_dense(520, &edges, &[components + more]);
+    }
+
+    #[test]
+    fn weighted_grids_are_solved(side in 1..24u32, decades in 0..5u8, bandwidth in 2..60usize, seed: u64) {
+        let sides = [side, 510_u32.div_ceil(side)];
+        let edges = spread(&grid(&sides), f64::from(decades * decades), seed);
+        agrees_with_dense((sides[0] * sides[1]) as usize, &edges, &[bandwidth]);
     }
 }

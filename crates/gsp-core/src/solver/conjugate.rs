@@ -29,6 +29,7 @@ pub(crate) struct Conjugate {
 impl Conjugate {
     /// Chooses the preconditioner by a trial solve.
     pub fn new(laplacian: Laplacian, extra: Vec<f64>, exec: &Exec) -> Result<Self, Error> {
+        exec.report("preconditioner", 0, 0);
         let diagonal = laplacian.degrees.iter().zip(&extra);
         let inverse_diagonal = diagonal.map(|(degree, extra)| (degree + extra).recip()).collect();
         let mut solver = Self { laplacian, extra, inverse_diagonal, sampled: None };
@@ -38,7 +39,6 @@ impl Conjugate {
         let mut trial = solution.clone();
         solver.apply(&solution, &mut trial, exec);
         if solver.iterate(&mut trial, MOST_DIAGONAL_STEPS, exec).is_err() {
-            exec.report("preconditioner", 0, 0);
             solver.sampled = Some(factorize_sampled(&solver.laplacian, &solver.extra)?);
         }
         Ok(solver)

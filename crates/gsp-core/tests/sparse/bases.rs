@@ -68,6 +68,12 @@ fn grids_have_their_closed_forms() {
 }
 
 #[test]
+fn threads_do_not_change_a_dense_basis_either() {
+    let (basis, stages) = checked_basis(&graph(484, &grid(&[22, 22])), 2);
+    assert_eq!((basis.is_unique(), stages), (false, vec!["eigenvectors".to_owned()]));
+}
+
+#[test]
 fn a_hub_on_every_node_shifts_the_spectrum_by_one() {
     for sides in [&[100, 100][..], &[2; 13]] {
         let hub = sides.iter().product::<u32>();
