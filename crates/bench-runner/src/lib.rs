@@ -1,1 +1,34 @@
 //! Runs graph sampling experiments from TOML configs and draws their figures.
+//!
+//! Data flows one way. A config becomes a plan of independent cells, cells become rows, and
+//! figures are drawn from rows alone.
+//!
+//! The library is the whole command, so that another crate can run it with methods of its own:
+//!
+//! ```
+//! use bench_runner::samplers::Registry;
+//!
+//! let registry = Registry::builtin(); // then `add_sampler` or `add_estimator`
+//! let status = bench_runner::run(["my-runner", "methods"], &registry);
+//! assert_eq!(status, std::process::ExitCode::SUCCESS);
+//! ```
+
+mod check;
+mod cli;
+mod command;
+mod config;
+mod console;
+mod error;
+mod init;
+mod listing;
+mod report;
+mod results;
+mod runner;
+mod statistics;
+mod store;
+mod studies;
+mod sweep;
+mod table;
+
+pub use cli::run;
+pub use {gsp_core, samplers};

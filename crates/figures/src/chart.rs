@@ -35,7 +35,8 @@ impl Axis {
 pub(crate) struct Point {
     pub x: f64,
     pub y: f64,
-    pub interval: f64,
+    pub low: f64,
+    pub high: f64,
 }
 
 /// One curve.
@@ -54,8 +55,14 @@ impl Series {
 
     /// Adds a point, with a bar from y − `interval` to y + `interval` unless that is 0.
     #[must_use]
-    pub fn point(mut self, x: f64, y: f64, interval: f64) -> Self {
-        self.points.push(Point { x, y, interval });
+    pub fn point(self, x: f64, y: f64, interval: f64) -> Self {
+        self.between(x, y, y - interval, y + interval)
+    }
+
+    /// Adds a point, with a bar from `low` to `high`.
+    #[must_use]
+    pub fn between(mut self, x: f64, y: f64, low: f64, high: f64) -> Self {
+        self.points.push(Point { x, y, low, high });
         self
     }
 }
@@ -132,11 +139,9 @@ impl Chart {
     pub fn draw(&self) -> Result<Figure, Error> {
         let mut legend: Vec<(&str, Style)> = Vec::new();
         for series in self.panels.iter().flat_map(|panel| &panel.series) {
-            if !series
-                .points
-                .iter()
-                .all(|point| (point.x.abs() + point.y.abs() + point.interval.abs()) < 1e300)
-            {
+            if !series.points.iter().all(|point| {
+                (point.x.abs() + point.y.abs() + point.low.abs() + point.high.abs()) < 1e300
+            }) {
                 return Err(Error::Data(format!(
                     "`{}` has a value that is not finite",
                     series.name

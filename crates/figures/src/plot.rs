@@ -45,8 +45,8 @@ impl<'a> Plot<'a> {
         let across: Vec<f64> = points(panel).map(|point| point.x).chain(marks).collect();
         // A bar may stretch the axis by half its value: a wider one runs off the edge.
         let ends = |point: &Point| {
-            let reach = point.interval.min(point.y.abs() / 2.0);
-            [point.y - reach, point.y + reach]
+            let reach = point.y.abs() / 2.0;
+            [point.low.max(point.y - reach), point.high.min(point.y + reach)]
         };
         let up: Vec<f64> =
             points(panel).filter(|point| point.y <= ceiling).flat_map(ends).collect();
@@ -150,11 +150,10 @@ impl<'a> Plot<'a> {
             if point.y > self.ceiling {
                 continue;
             }
-            if point.interval > 0.0 {
+            if point.high > point.low {
                 let end =
                     |value: f64| self.spot(area, point.x, value)[1].clamp(area.top, area.bottom);
-                let (x, ends) =
-                    (spot[0], [end(point.y - point.interval), end(point.y + point.interval)]);
+                let (x, ends) = (spot[0], [end(point.low), end(point.high)]);
                 canvas.path(&ends.map(|y| [x, y]), series.style.colour, 0.9);
                 for y in ends.into_iter().filter(|&y| y > area.top && y < area.bottom) {
                     canvas.path(&[[x - 2.5, y], [x + 2.5, y]], series.style.colour, 0.9);

@@ -1,0 +1,228 @@
+//! `[[graph]]`, with the seed and the number of instances: the graphs that a config runs on.
+
+use std::sync::Arc;
+
+use graphs::io::{GraphOptions, ReadAs, Symmetrize, read_graph};
+use graphs::limits::MAX_NODES;
+use graphs::{Graph, Model};
+use gsp_core::{Stream, stream};
+use serde_json::{Value, json};
+
+use super::{Node, Section};
+use crate::console;
+use crate::error::Result;
+use crate::store::hash_file;
+
+const MOST_INSTANCES: usize = 10_000;
+/// A model up to this size is drawn once while the config is read, to fail before any work.
+const TRIED_AT_ONCE: usize = 20_000;
+
+enum Origin {
+    Model(Model),
+    File(Arc<Graph>),
+}
+
+/// One `[[graph]]` at one size.
+pub struct Network {
+    pub name: String,
+    pub nodes: usize,
+    /// Everything that decides it.
+    pub settings: Value,
+    /// Where it was written, for errors.
+    pub node: Node,
+    origin: Origin,
+}
+
+impl Network {
+    /// The graph, if it comes from a file.
+    pub fn fixed(&self) -> Option<&Graph> {
+        if let Origin::File(graph) = &self.origin { Some(graph) } else { None }
+    }
+
+    /// Refuses a bandwidth or a sample count that it is too small for.
+    pub fn check_sizes(&self, bandwidth: usize, samples: usize) -> Result<()> {
+        let (name, nodes) = (&self.name, self.nodes);
+        let problem = if bandwidth >= nodes {
+            format!("`bandwidth` is {bandwidth}: K must be below N, so lower it")
+        } else if samples > nodes {
+            format!("`samples` reaches {samples}: M can be at most N, so lower it")
+        } else {
+            return Ok(());
+        };
+        Err(self.node.error(format!(
+            "graph `{name}` has {nodes} nodes, and {problem} or use a larger graph"
+        )))
+    }
+
+    fn from_model(name: &str, table: &Node, sizes: &[usize]) -> Result<Vec<Self>> {
+        let kind = table.field("model");
+        let own_keys: &[&str] = match kind
+            .map(|kind| kind.choice(Model::NAMES).map(|index| Model::NAMES[index]))
+            .transpose()?
+        {
+            Some("sensor") => &["neighbours"],
+            Some("erdos-renyi") => &["probability"],
+            Some(_) => &[],
+            None => &["file", "neighbours", "probability"],
+        };
+        let section = table.section(&[&["name", "model", "nodes"], own_keys].concat())?;
+        let model = kind.and_then(Node::as_text).and_then(Model::named);
+        let mut model = model.ok_or_else(|| {
+            table.error(format!("graph `{name}` has no source: give it a `model` or a `file`"))
+        })?;
+        if let Some(neighbours) = section.get("neighbours") {
+            model = Model::sensor_with(neighbours.count(1..=10_000)?)
+                .map_err(|error| neighbours.error(error))?;
+        }
+        if let Some(probability) = section.get("probability") {
+            model = Model::erdos_renyi(probability.number(0.0..=1.0)?)
+                .map_err(|error| probability.error(error))?;
+        }
+        let own = section.maybe("nodes", |nodes| nodes.count(2..=MAX_NODES))?;
+        let sizes = if sizes.is_empty() { own.as_slice() } else { sizes };
+        if sizes.is_empty() {
+            section.need("nodes")?;
+        }
+        let sized = |&nodes: &usize| {
+            model
+                .check_size(nodes)
+                .map_err(|error| table.error(format!("graph `{name}`: {error}")))?;
+            let mut settings = table.to_json();
+            settings["nodes"] = nodes.into();
+            Ok(Self {
+                name: name.to_owned(),
+                nodes,
+                settings,
+                node: table.clone(),
+                origin: Origin::Model(model),
+            })
+        };
+        sizes.iter().map(sized).collect()
+    }
+
+    fn from_file(name: &str, table: &Node) -> Result<Self> {
+        let keys = [
+            "name",
+            "file",
+            "points",
+            "neighbours",
+            "symmetrize",
+            "largest_component",
+            "variable",
+            "weights",
+            "read_as",
+            "encoding",
+        ];
+        let section = table.section(&keys)?;
+        let mut options = GraphOptions::default();
+        options.points = section.flag("points")?;
+        options.neighbours = section.maybe("neighbours", |node| node.count(1..=10_000))?;
+        options.symmetrize = section.maybe("symmetrize", |node| {
+            Ok([Symmetrize::Mean, Symmetrize::Max][node.choice(&["mean", "max"])?])
+        })?;
+        options.largest_component = section.flag("largest_component")?;
+        options.variable = section.text("variable")?;
+        options.weights = section.text("weights")?;
+        options.read_as = section.maybe("read_as", |node| {
+            Ok([ReadAs::Edges, ReadAs::Matrix][node.choice(&["edges", "matrix"])?])
+        })?;
+        options.encoding = section.text("encoding")?;
+
+        let file = section.need("file")?;
+        let path = file.path()?;
+        let loaded = read_graph(&path, &options).map_err(|error| file.error(error))?;
+        loaded.notes.iter().for_each(|note| console::note(format!("note: {note}")));
+        let mut settings = table.to_json();
+        settings["blake3"] = hash_file(&path).map_err(|error| file.error(error))?.into();
+        let (nodes, origin) = (loaded.value.nodes(), Origin::File(Arc::new(loaded.value)));
+        Ok(Self { name: name.to_owned(), nodes, settings, node: table.clone(), origin })
+    }
+}
+
+/// Every graph of a config.
+pub struct Ensemble {
+    pub seed: u64,
+    /// How many graphs are drawn from each model.
+    pub instances: usize,
+    pub networks: Vec<Network>,
+}
+
+impl Ensemble {
+    /// `sizes`, unless empty, replace each model's own.
+    pub fn read(top: &Section, sizes: &[usize]) -> Result<Self> {
+        let seed = top.maybe("seed", |node| node.count(0..=usize::MAX >> 1))?.unwrap_or(0) as u64;
+        let instances = Self::read_instances(top)?;
+        let mut networks = Vec::new();
+        for (name, table) in top.named_tables("graph")? {
+            match table.field("file") {
+                None => networks.extend(Network::from_model(&name, table, sizes)?),
+                Some(_) if sizes.is_empty() => networks.push(Network::from_file(&name, table)?),
+                Some(file) => {
+                    return Err(
+                        file.error("a file has one size: use a `model`, or do not sweep `nodes`")
+                    );
+                }
+            }
+        }
+        let ensemble = Self { seed, instances, networks };
+        for network in ensemble.networks.iter().filter(|network| network.nodes <= TRIED_AT_ONCE) {
+            Instance { seed, network, index: 0 }.graph()?;
+        }
+        Ok(ensemble)
+    }
+
+    pub fn read_instances(top: &Section) -> Result<usize> {
+        Ok(top.maybe("instances", |node| node.count(1..=MOST_INSTANCES))?.unwrap_or(1))
+    }
+
+    /// The graphs of one network. A file has only one.
+    pub fn instances_of<'a>(&self, network: &'a Network) -> Vec<Instance<'a>> {
+        let count = if network.fixed().is_some() { 1 } else { self.instances };
+        (0..count).map(|index| Instance { seed: self.seed, network, index }).collect()
+    }
+
+    /// Refuses a bandwidth or a sample count that some graph is too small for.
+    pub fn check_sizes(&self, bandwidth: usize, samples: usize) -> Result<()> {
+        self.networks.iter().try_for_each(|network| network.check_sizes(bandwidth, samples))
+    }
+
+    /// The resolved config: `own`, with the graphs.
+    pub fn settings(&self, mut own: Value) -> Value {
+        own["seed"] = self.seed.into();
+        own["instances"] = self.instances.into();
+        own["graph"] = self.networks.iter().map(|network| network.settings.clone()).collect();
+        own
+    }
+}
+
+/// One graph of a network, before it is drawn.
+#[derive(Clone, Copy)]
+pub struct Instance<'a> {
+    seed: u64,
+    pub network: &'a Network,
+    pub index: usize,
+}
+
+impl Instance<'_> {
+    /// The random stream for one purpose on this graph.
+    pub fn stream(&self, purpose: &[&str]) -> Stream {
+        let (nodes, index) = (self.network.nodes.to_string(), self.index.to_string());
+        stream(self.seed, &[&[self.network.name.as_str(), &nodes, &index], purpose].concat())
+    }
+
+    pub fn graph(&self) -> Result<Arc<Graph>> {
+        let Network { name, nodes, node, origin, .. } = self.network;
+        match origin {
+            Origin::File(graph) => Ok(Arc::clone(graph)),
+            Origin::Model(model) => {
+                let drawn = model.generate(*nodes, &mut self.stream(&["graph"]));
+                drawn.map(Arc::new).map_err(|error| node.error(format!("graph `{name}`: {error}")))
+            }
+        }
+    }
+
+    /// Everything that decides it.
+    pub fn settings(&self) -> Value {
+        json!({ "seed": self.seed, "graph": self.network.settings, "instance": self.index })
+    }
+}

@@ -1,0 +1,141 @@
+//! `[[signal]]`: a Gaussian model, or measured snapshots.
+
+use faer::Mat;
+use graphs::SignalModel;
+use graphs::io::read_signals;
+use graphs::limits::MAX_NODES;
+use serde_json::{Value, json};
+
+use super::{Network, Node, Section};
+use crate::console;
+use crate::error::Result;
+use crate::statistics::mean;
+use crate::store::hash_file;
+
+const MOST_VARIANCE: f64 = 1e100;
+
+pub enum Source {
+    Model(SignalModel),
+    /// N × T, without gaps.
+    Measured(Mat<f64>),
+}
+
+/// One `[[signal]]` on one network, whose size may decide its bandwidth.
+pub struct Signal {
+    pub name: String,
+    pub bandwidth: usize,
+    pub source: Source,
+    pub noise_variance: f64,
+    /// What the SNR compares the noise with: the mean variance in the band, or of measured values.
+    pub power: f64,
+    /// Everything that decides it.
+    pub settings: Value,
+}
+
+impl Signal {
+    pub fn read(name: &str, table: &Node, network: &Network) -> Result<Self> {
+        let own_keys: &[&str] = if table.field("file").is_some() {
+            &[]
+        } else {
+            &["variance", "spectrum", "tail_variance"]
+        };
+        let section = table
+            .section(&[&["name", "bandwidth", "noise_variance", "file"], own_keys].concat())?;
+        let bandwidth = section.need("bandwidth")?;
+        let bandwidth = if bandwidth.is_table() {
+            let share = bandwidth.section(&["per_node"])?.need("per_node")?.number(1e-9..=1.0)?;
+            ((share * network.nodes as f64).round() as usize).max(1)
+        } else {
+            bandwidth.count(1..=MAX_NODES)?
+        };
+        network.check_sizes(bandwidth, 1)?;
+        let noise_variance = variance(&section, "noise_variance")?.unwrap_or(0.0);
+        let mut settings =
+            json!({ "name": name, "bandwidth": bandwidth, "noise_variance": noise_variance });
+
+        let (source, power) = if let Some(file) = section.get("file") {
+            let snapshots = read_snapshots(file, network)?;
+            settings["file"] = file.to_json();
+            settings["blake3"] =
+                hash_file(&file.path()?).map_err(|error| file.error(error))?.into();
+            let count = (snapshots.nrows() * snapshots.ncols()) as f64;
+            let level = Mat::full(snapshots.nrows(), snapshots.ncols(), snapshots.sum() / count);
+            let power = (&snapshots - level).squared_norm_l2() / count;
+            (Source::Measured(snapshots), power)
+        } else {
+            let (spectrum, tail) = (
+                spectrum(&section, bandwidth)?,
+                variance(&section, "tail_variance")?.unwrap_or(0.0),
+            );
+            let is_flat = spectrum.iter().all(|&variance| variance == spectrum[0]);
+            settings["variance"] =
+                if is_flat { spectrum[0].into() } else { spectrum.clone().into() };
+            settings["tail_variance"] = tail.into();
+            let power = mean(&spectrum);
+            (
+                Source::Model(
+                    SignalModel::new(spectrum, tail).map_err(|error| table.error(error))?,
+                ),
+                power,
+            )
+        };
+        Ok(Self { name: name.to_owned(), bandwidth, source, noise_variance, power, settings })
+    }
+
+    pub fn model(&self) -> Option<&SignalModel> {
+        if let Source::Model(model) = &self.source { Some(model) } else { None }
+    }
+}
+
+fn variance(section: &Section, key: &str) -> Result<Option<f64>> {
+    section.maybe(key, |node| node.number(0.0..=MOST_VARIANCE))
+}
+
+/// The variance at each frequency: `variance`, shaped by `spectrum`.
+fn spectrum(section: &Section, bandwidth: usize) -> Result<Vec<f64>> {
+    let Some(shape) = section.get("spectrum") else {
+        return Ok(vec![section.need("variance")?.number(0.0..=MOST_VARIANCE)?; bandwidth]);
+    };
+    let scale = variance(section, "variance")?.unwrap_or(1.0);
+    if shape.is_table() {
+        let decay = shape.section(&["decay"])?.need("decay")?.number(0.0..=1.0)?;
+        return Ok((0..bandwidth).map(|k| scale * decay.powf(k as f64)).collect());
+    }
+    let given = shape.items().len();
+    if given != bandwidth {
+        return Err(shape.error(format!(
+            "`spectrum` has {given} values for a bandwidth of {bandwidth}: give one a frequency"
+        )));
+    }
+    shape.items().iter().map(|item| Ok(scale * item.number(0.0..=MOST_VARIANCE)?)).collect()
+}
+
+/// The file's snapshots that have a value at every node, since every node is scored.
+fn read_snapshots(file: &Node, network: &Network) -> Result<Mat<f64>> {
+    let Some(graph) = network.fixed() else {
+        return Err(file.error(format!(
+            "measured signals need their own graph, and `{}` is a model: give it a `file`",
+            network.name
+        )));
+    };
+    let path = file.path()?;
+    let loaded = read_signals(&path, graph).map_err(|error| file.error(error))?;
+    loaded.notes.iter().for_each(|note| console::note(format!("note: {note}")));
+    let all = (0..loaded.value.snapshots()).map(|index| loaded.value.snapshot(index));
+    let whole: Vec<&[f64]> =
+        all.filter(|snapshot| snapshot.iter().all(|value| value.is_finite())).collect();
+    if whole.is_empty() {
+        let path = path.display();
+        return Err(file.error(format!(
+            "every snapshot of {path} has a gap: fill them, or use `graph-sample evaluate`"
+        )));
+    }
+    let dropped = loaded.value.snapshots() - whole.len();
+    if dropped > 0 {
+        console::note(format!(
+            "note: {}: left out {dropped} snapshots that have gaps",
+            path.display()
+        ));
+    }
+    Ok(Mat::from_fn(graph.nodes(), whole.len(), |node, snapshot| whole[snapshot][node]))
+}

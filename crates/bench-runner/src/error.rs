@@ -1,0 +1,44 @@
+//! Failures, by whose they are to mend.
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// The command line or a config is wrong.
+    #[error("{0}")]
+    Usage(String),
+    /// Work that was asked for properly did not succeed.
+    #[error("{0}")]
+    Run(String),
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub fn run(cause: impl std::fmt::Display) -> Self {
+        Self::Run(cause.to_string())
+    }
+
+    pub fn exit_status(&self) -> u8 {
+        match self {
+            Self::Usage(_) => 2,
+            Self::Run(_) => 1,
+        }
+    }
+}
+
+macro_rules! failed_runs {
+    ($($cause:ty),*) => {$(
+        impl From<$cause> for Error {
+            fn from(cause: $cause) -> Self {
+                Self::run(cause)
+            }
+        }
+    )*};
+}
+
+failed_runs!(
+    gsp_core::Error,
+    samplers::Error,
+    figures::Error,
+    graphs::output::WriteError,
+    polars::error::PolarsError
+);

@@ -1,0 +1,220 @@
+//! The claims about reconstruction error.
+//!
+//! Each compares two methods by the ratio of their mean RMSEs on the same graph, and passes where
+//! the upper end of the ratio's 95% interval over the graphs is within a limit.
+
+use super::verdict::{
+    Case, Claim, EIGEN_FREE_METHODS, EIGENVECTOR_METHODS, RANDOM, READINGS, Reading, Standard,
+};
+use crate::config::Dimension;
+use crate::statistics::paired_ratio;
+use crate::sweep::Row;
+use crate::table::significant;
+
+/// The keys in `[evidence]` that name sweeps.
+pub const SWEEPS: [&str; 5] = ["samples", "wide_band", "noise", "size", "convex"];
+pub const GREEDY: &str = "GOD";
+pub const CONVEX: &str = "GOD, convex";
+
+// What the paper's words are taken to mean, as ratios of errors.
+/// "Best" allows a tie within 2%.
+const BEST: f64 = 1.02;
+const COMPARABLE: f64 = 1.10;
+const BETTER: f64 = 1.0;
+const FAR_BETTER: f64 = 0.8;
+/// "Works well" is not to be far worse.
+const WORKS_WELL: f64 = 1.0 / FAR_BETTER;
+const LOW_SNR_DB: f64 = 5.0;
+
+/// Pairs of methods, each to have at most `limit` times the other's error.
+type Pairs = Vec<(&'static str, &'static str)>;
+
+struct Test {
+    name: &'static str,
+    statement: &'static str,
+    /// The ratio and the settings, in words.
+    compares: &'static str,
+    sweep: &'static str,
+    applies: fn(&Row) -> bool,
+    pairs: fn(Reading) -> Pairs,
+    limit: f64,
+    standard: Standard,
+}
+
+fn against(ours: &'static str, rivals: &[&'static str]) -> Pairs {
+    rivals.iter().map(|&rival| (ours, rival)).collect()
+}
+
+fn each_against(methods: &[&'static str], rival: &'static str) -> Pairs {
+    methods.iter().map(|&method| (method, rival)).collect()
+}
+
+fn is_bandlimited(row: &Row) -> bool {
+    row.signal.settings["tail_variance"] == 0.0
+}
+
+const BEST_AT_BANDWIDTH: Test = Test {
+    name: "best-at-bandwidth",
+    statement: "FAGOD is best when M = K",
+    compares: "FAGOD / every rival, at M = K on GS1 and GS2",
+    sweep: "samples",
+    applies: |row| row.samples == row.signal.bandwidth,
+    pairs: |reading| against(reading.fagod, &reading.rivals()),
+    limit: BEST,
+    standard: Standard::Always,
+};
+
+const TESTS: [Test; 11] = [
+    BEST_AT_BANDWIDTH,
+    Test {
+        name: "comparable-above-bandwidth",
+        statement: "Above M = K, FAGOD is comparable to the deterministic methods, or better",
+        compares: "FAGOD / every deterministic rival, at each M > K on GS1 and GS2",
+        applies: |row| row.samples > row.signal.bandwidth,
+        pairs: |reading| against(reading.fagod, &reading.deterministic_rivals()),
+        limit: COMPARABLE,
+        ..BEST_AT_BANDWIDTH
+    },
+    Test {
+        name: "far-better-than-random",
+        statement: "FAGOD is far better than Random",
+        compares: "FAGOD / Random, at each M on GS1 and GS2",
+        applies: |_| true,
+        pairs: |reading| against(reading.fagod, &[RANDOM]),
+        limit: FAR_BETTER,
+        ..BEST_AT_BANDWIDTH
+    },
+    Test {
+        name: "random-behind-deterministic",
+        statement: "In general, Random is behind the deterministic methods",
+        compares: "every deterministic baseline / Random, at each M on GS1 and GS2",
+        applies: |_| true,
+        pairs: |reading| each_against(&reading.deterministic_rivals(), RANDOM),
+        limit: BETTER,
+        standard: Standard::AlmostAlways,
+        ..BEST_AT_BANDWIDTH
+    },
+    Test {
+        name: "maxcutoff-edfree-good-on-gs1",
+        statement: "MaxCutOff and Ed_Free work well on bandlimited signals",
+        compares: "MaxCutOff and Ed_Free / FAGOD, at each M on GS1",
+        applies: is_bandlimited,
+        pairs: |reading| each_against(&EIGEN_FREE_METHODS, reading.fagod),
+        limit: WORKS_WELL,
+        ..BEST_AT_BANDWIDTH
+    },
+    Test {
+        name: "maxcutoff-edfree-poor-on-gs2",
+        statement: "MaxCutOff and Ed_Free are poor on nearly bandlimited signals with few samples",
+        compares: "FAGOD / MaxCutOff and Ed_Free, at each M up to 1.5 K on GS2",
+        applies: |row| !is_bandlimited(row) && 2 * row.samples <= 3 * row.signal.bandwidth,
+        pairs: |reading| against(reading.fagod, &EIGEN_FREE_METHODS),
+        limit: FAR_BETTER,
+        ..BEST_AT_BANDWIDTH
+    },
+    Test {
+        name: "similar-on-gs3",
+        statement: "On GS3, FAGOD is similar to the eigenvector methods",
+        compares: "FAGOD / MinSpec, MinFrob and MaxPVol, at each M on GS3",
+        sweep: "wide_band",
+        applies: |_| true,
+        pairs: |reading| against(reading.fagod, &EIGENVECTOR_METHODS),
+        limit: COMPARABLE,
+        standard: Standard::Always,
+    },
+    Test {
+        name: "best-at-every-snr",
+        statement: "FAGOD is best at every SNR from 0 to 20 dB",
+        compares: "FAGOD / every rival, at each SNR with M = K",
+        sweep: "noise",
+        ..BEST_AT_BANDWIDTH
+    },
+    Test {
+        name: "random-ahead-at-low-snr",
+        statement: "In strong noise, Random is ahead of the eigenvector methods",
+        compares: "Random / MinSpec, MinFrob and MaxPVol, at each SNR up to 5 dB with M = K",
+        sweep: "noise",
+        applies: |row| row.position(Dimension::Snr) <= LOW_SNR_DB,
+        pairs: |_| against(RANDOM, &EIGENVECTOR_METHODS),
+        limit: BETTER,
+        standard: Standard::Always,
+    },
+    Test {
+        name: "almost-always-best-over-size",
+        statement: "Over graph sizes, FAGOD is almost always best",
+        compares: "FAGOD / every rival, at each N with M = K = N/20",
+        sweep: "size",
+        standard: Standard::AlmostAlways,
+        ..BEST_AT_BANDWIDTH
+    },
+    Test {
+        name: "greedy-beats-convex",
+        statement: "Greedy GOD beats the rounded convex relaxation",
+        compares: "GOD / its relaxation, at each M from K to N - 1 with N = 10",
+        sweep: "convex",
+        applies: |row| (row.signal.bandwidth..row.network.nodes).contains(&row.samples),
+        pairs: |_| vec![(GREEDY, CONVEX)],
+        limit: BETTER,
+        standard: Standard::Always,
+    },
+];
+
+/// `rows` has the rows of each of [`SWEEPS`].
+pub fn claims(rows: &[Vec<Row>]) -> Vec<Claim> {
+    let claim = |test: &Test| {
+        let rows = SWEEPS
+            .iter()
+            .zip(rows)
+            .filter(|&(&key, _)| key == test.sweep)
+            .flat_map(|(_, rows)| rows);
+        let rows: Vec<&Row> = rows.filter(|row| (test.applies)(row)).collect();
+        let share =
+            if test.standard == Standard::AlmostAlways { ", in nine cases of ten" } else { "" };
+        Claim {
+            name: test.name,
+            statement: test.statement,
+            test: format!(
+                "RMSE of {}: the paired 95% interval lies below {}{share}",
+                test.compares, test.limit
+            ),
+            standard: test.standard,
+            cases: READINGS.into_iter().flat_map(|reading| cases(test, reading, &rows)).collect(),
+        }
+    };
+    TESTS.iter().map(claim).collect()
+}
+
+/// One case for each setting, judged by the pair that does worst in it.
+fn cases(test: &Test, reading: Reading, rows: &[&Row]) -> Vec<Case> {
+    let pairs = (test.pairs)(reading);
+    let case = |anchor: &&Row| {
+        let is_alike = |row: &Row| {
+            std::ptr::eq(row.signal, anchor.signal)
+                && (row.samples, row.snr_db) == (anchor.samples, anchor.snr_db)
+        };
+        let errors = |method| {
+            rows.iter()
+                .find(|row| row.method == method && is_alike(row))
+                .map(|row| row.instance_means())
+        };
+        let ratios = pairs.iter().filter_map(|&(ours, theirs)| {
+            Some((ours, theirs, paired_ratio(&errors(ours)?, &errors(theirs)?)))
+        });
+        let (ours, theirs, measure) = ratios.max_by(|a, b| a.2[2].total_cmp(&b.2[2]))?;
+        let Row { network, signal, samples, .. } = anchor;
+        let snr =
+            anchor.snr_db.map_or(String::new(), |snr| format!(", {} dB", significant(snr, 4)));
+        let setting = format!(
+            "{}, {}, N = {}, M = {samples}{snr}: {ours} / {theirs}",
+            network.name, signal.name, network.nodes
+        );
+        Some(Case {
+            reading: Some(reading.name),
+            setting,
+            measure,
+            limit: test.limit,
+            graphs: anchor.errors.len(),
+        })
+    };
+    rows.iter().filter(|row| row.method == pairs[0].0).filter_map(case).collect()
+}

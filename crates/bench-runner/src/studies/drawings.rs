@@ -1,0 +1,73 @@
+//! `kind = "graphs"`: a drawing of each graph, with its counts.
+
+use figures::{Drawing, draw_graphs};
+use serde_json::{Value, json};
+
+use super::{Kind, Outcome, Study};
+use crate::config::{Ensemble, Page};
+use crate::error::Result;
+use crate::statistics::mean;
+use crate::store::Store;
+use crate::sweep::Cells;
+use crate::table::{Table, row};
+
+pub const KIND: Kind = Kind {
+    name: "graphs",
+    keys: &["seed", "graph"],
+    read: |top, _| {
+        let ensemble = Ensemble::read(top, &[])?;
+        match ensemble
+            .networks
+            .iter()
+            .find(|network| network.fixed().is_some_and(|graph| graph.coordinates().is_none()))
+        {
+            Some(bare) => Err(bare.node.error(format!(
+                "`{}` has no coordinates: draw it with `graph-sample select --plot`",
+                bare.name
+            ))),
+            None => Ok(Box::new(Drawings(ensemble))),
+        }
+    },
+};
+
+struct Drawings(Ensemble);
+
+impl Study for Drawings {
+    fn settings(&self) -> Value {
+        self.0.settings(json!({}))
+    }
+
+    fn conclude(&self, page: &Page, _: &[Cells], _: &Store) -> Result<Outcome> {
+        let graphs = self
+            .0
+            .networks
+            .iter()
+            .map(|network| self.0.instances_of(network)[0].graph())
+            .collect::<Result<Vec<_>>>()?;
+        let mut summary = Table::new("graph nodes edges mean_weighted_degree");
+        let mut drawings = Vec::new();
+        for (network, graph) in self.0.networks.iter().zip(&graphs) {
+            let laplacian = graph.laplacian();
+            summary.push(row![
+                &*network.name,
+                graph.nodes(),
+                laplacian.edge_count(),
+                mean(laplacian.degrees())
+            ]);
+            let heading = network.settings["model"]
+                .as_str()
+                .map_or(network.name.clone(), |model| format!("{}: {model}", network.name));
+            drawings.push(Drawing::new(
+                heading,
+                graph.coordinates().unwrap_or_default(),
+                laplacian.edges().map(|(from, to, _)| (from, to)),
+            ));
+        }
+        Ok(Outcome {
+            figure: draw_graphs(&page.title, &drawings)?,
+            digest: summary.to_string(),
+            summary,
+            attachments: Vec::new(),
+        })
+    }
+}

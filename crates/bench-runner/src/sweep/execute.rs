@@ -1,0 +1,183 @@
+//! Computes the cells that are not stored, in parallel.
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use gsp_core::Exec;
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+use samplers::{GraphCache, rmse_floor};
+use serde::{Deserialize, Serialize};
+
+use super::measure::{Point, Trials, measure};
+use super::plan::{self, Cell, Subject};
+use super::{Shard, Sweep};
+use crate::console;
+use crate::error::Result;
+use crate::store::Store;
+
+/// What a cell measured.
+#[derive(Serialize, Deserialize)]
+pub struct Finished {
+    /// For each noise level, one for each M.
+    pub points: Vec<Point>,
+    pub seconds: f64,
+    /// Whether eigenvalues K and K + 1 of its graph coincide.
+    pub ambiguous_basis: bool,
+}
+
+impl Finished {
+    fn failure(&self) -> Option<&str> {
+        self.points.iter().find_map(|point| {
+            if let Point::Failed(message) = point { Some(message.as_str()) } else { None }
+        })
+    }
+}
+
+/// A sweep's cells with their results, in the plan's order.
+pub struct Cells<'a> {
+    pub sweep: &'a Sweep,
+    pub(super) all: Vec<(Cell<'a>, Finished)>,
+}
+
+impl Cells<'_> {
+    pub fn failures(&self) -> Vec<String> {
+        let describe = |(cell, finished): &(Cell, Finished)| {
+            Some(format!(
+                "{} on {}, {}: {}",
+                cell.name(),
+                cell.instance.network.name,
+                cell.signal.name,
+                finished.failure()?
+            ))
+        };
+        self.all.iter().filter_map(describe).collect()
+    }
+
+    pub fn warnings(&self) -> BTreeSet<String> {
+        let describe = |(cell, _): &(Cell, Finished)| {
+            let (graph, k) = (&cell.instance.network.name, cell.signal.bandwidth);
+            format!(
+                "eigenvalues {k} and {} of {graph} coincide, so its basis is one of many: another bandwidth may avoid that",
+                k + 1
+            )
+        };
+        self.all.iter().filter(|(_, finished)| finished.ambiguous_basis).map(describe).collect()
+    }
+}
+
+pub fn execute<'a>(
+    sweep: &'a Sweep,
+    label: &str,
+    store: &Store,
+    shard: Option<Shard>,
+) -> Result<Cells<'a>> {
+    let mut cells = plan::cells(sweep);
+    if let Some(shard) = shard {
+        cells = shard.share(cells);
+    }
+    let bar = console::progress(label, cells.len());
+    let graphs: Vec<&[Cell]> = cells.chunk_by(|a, b| a.graph == b.graph).collect();
+    let finished: Vec<Vec<Finished>> = graphs
+        .par_iter()
+        .with_max_len(1)
+        .map(|cells| on_one_graph(sweep, cells, store, &bar))
+        .collect::<Result<_>>()?;
+    Ok(Cells { sweep, all: cells.iter().copied().zip(finished.into_iter().flatten()).collect() })
+}
+
+/// The cells of one graph share its bases and its trials, which are made only if a cell is missing.
+fn on_one_graph(
+    sweep: &Sweep,
+    cells: &[Cell],
+    store: &Store,
+    bar: &ProgressBar,
+) -> Result<Vec<Finished>> {
+    let keys =
+        cells.iter().map(|cell| store.key(&cell.description(sweep))).collect::<Result<Vec<_>>>()?;
+    let stored: Vec<Option<Finished>> = keys.iter().map(|key| store.load(key)).collect();
+    bar.inc(stored.iter().flatten().count() as u64);
+    if stored.iter().all(Option::is_some) {
+        return Ok(stored.into_iter().flatten().collect());
+    }
+    let graph = cells[0].instance.graph()?;
+    let shown = bar.clone();
+    let cache = GraphCache::new(
+        graph.laplacian(),
+        Exec::sequential().with_progress(move |stage, _, _| show_stage(&shown, stage)),
+    );
+    let trials: Vec<OnceLock<Result<Trials, samplers::Error>>> =
+        cells.iter().map(|_| OnceLock::new()).collect();
+    let finish = |(index, stored): (usize, Option<Finished>)| {
+        if let Some(stored) = stored {
+            return Ok(stored);
+        }
+        let cell = &cells[index];
+        let first =
+            cells.iter().position(|other| std::ptr::eq(other.signal, cell.signal)).unwrap_or(index);
+        let shared = trials[first].get_or_init(|| {
+            Trials::draw(cell.instance, cell.signal, sweep.trials_of(cell.signal), &cache)
+        });
+        let finished = compute(sweep, cell, shared, &cache);
+        match finished.failure() {
+            None => store.save(&keys[index], &finished)?,
+            Some(_) => store.forget(&keys[index]),
+        }
+        bar.inc(1);
+        Ok(finished)
+    };
+    stored.into_par_iter().enumerate().with_max_len(1).map(finish).collect()
+}
+
+fn show_stage(bar: &ProgressBar, stage: &str) {
+    if !bar.is_hidden() {
+        bar.set_message(stage.to_owned());
+    }
+}
+
+fn compute(
+    sweep: &Sweep,
+    cell: &Cell,
+    trials: &Result<Trials, samplers::Error>,
+    cache: &GraphCache,
+) -> Finished {
+    let (start, signal) = (Instant::now(), cell.signal);
+    let (samples, noises) = (sweep.axes.samples.at(signal.bandwidth), sweep.noises(signal));
+    let points = || match cell.subject {
+        Subject::Method(method, pipeline) => measure(
+            &method.name,
+            pipeline,
+            trials.as_ref().map_err(Clone::clone)?,
+            cache,
+            &samples,
+            &noises,
+        ),
+        Subject::Floor => {
+            let (basis, spectrum) = (
+                cache.exact(signal.bandwidth)?,
+                signal.model().map_or(&[][..], |model| model.spectrum()),
+            );
+            let floors = noises.iter().flat_map(|noise| {
+                samples
+                    .iter()
+                    .map(|&samples| rmse_floor(basis.vectors(), spectrum, noise.variance, samples))
+            });
+            floors
+                .map(|floor| Ok(Point::Measured { errors: Vec::new(), expected: Some(floor?) }))
+                .collect()
+        }
+    };
+    // A researcher's new method may panic, and must not take the others' results with it.
+    let points = catch_unwind(AssertUnwindSafe(points))
+        .unwrap_or_else(|_| {
+            Err(samplers::Error::Failed("it panicked: the message is on stderr".to_owned()))
+        })
+        .unwrap_or_else(|error| {
+            vec![Point::Failed(error.to_string()); samples.len() * noises.len()]
+        });
+    let ambiguous_basis = signal.model().is_some()
+        && cache.exact(signal.bandwidth).is_ok_and(|basis| !basis.is_unique());
+    Finished { points, seconds: start.elapsed().as_secs_f64(), ambiguous_basis }
+}

@@ -1,0 +1,171 @@
+//! Rows become panels: a column for each graph, and a row for each signal and each other value.
+
+use std::collections::BTreeSet;
+
+use figures::{Panel, Series, Style};
+
+use super::{FLOOR, Row, Sweep};
+use crate::config::{Dimension, Page};
+use crate::statistics::Estimate;
+use crate::table::significant;
+
+const MOST_PANELS: usize = 200;
+
+/// Each quantity that the sweep may vary, with its symbol and the number of its values.
+fn dimensions(sweep: &Sweep) -> [(Dimension, &str, usize); 4] {
+    let axes = &sweep.axes;
+    let (name, values) =
+        axes.parameter.as_ref().map_or(("", 0), |swept| (swept.name.as_str(), swept.values.len()));
+    let symbol = match name {
+        "mu" => "μ",
+        "nu" => "ν",
+        "gamma" => "γ",
+        "rotations" => "Rotations J",
+        "order" => "Order k",
+        other => other,
+    };
+    [
+        (Dimension::Nodes, "N", axes.nodes.len()),
+        (Dimension::Snr, "SNR", axes.snr_db.len()),
+        (Dimension::Samples, "M", axes.samples.at(1).len()),
+        (Dimension::Parameter, symbol, values),
+    ]
+}
+
+/// The quantities that vary between panels.
+fn facets(sweep: &Sweep) -> impl Iterator<Item = (Dimension, &str, usize)> {
+    dimensions(sweep)
+        .into_iter()
+        .filter(|&(dimension, _, values)| dimension != sweep.axes.x && values > 1)
+}
+
+fn graph_count(sweep: &Sweep) -> usize {
+    sweep.ensemble.networks.iter().map(|network| &network.name).collect::<BTreeSet<_>>().len()
+}
+
+pub(super) fn check_panels(sweep: &Sweep) -> Result<(), String> {
+    let count = facets(sweep)
+        .fold(graph_count(sweep) * sweep.signals[0].len(), |count, (.., values)| {
+            count.saturating_mul(values)
+        });
+    if count <= MOST_PANELS {
+        return Ok(());
+    }
+    Err(format!(
+        "the figure would have {count} panels, and the limit is {MOST_PANELS}: sweep fewer quantities at once"
+    ))
+}
+
+pub(super) fn x_label(sweep: &Sweep) -> &str {
+    match sweep.axes.x {
+        Dimension::Samples => "Samples M",
+        Dimension::Snr => "SNR (dB)",
+        Dimension::Nodes => "Nodes N",
+        Dimension::Parameter => dimensions(sweep)[3].1,
+    }
+}
+
+pub(super) fn plots_expected(sweep: &Sweep, page: &Page) -> bool {
+    page.expected.unwrap_or(sweep.floor)
+}
+
+pub(super) fn plotted(sweep: &Sweep, page: &Page, row: &Row) -> Option<Estimate> {
+    if plots_expected(sweep, page) { row.rmse_expected() } else { row.rmse() }
+}
+
+/// Each panel's heading and rows, in reading order.
+pub(super) fn group<'r, 'a>(sweep: &Sweep, rows: &'r [Row<'a>]) -> Vec<(String, Vec<&'r Row<'a>>)> {
+    let mut groups: Vec<(String, Vec<&Row>)> = Vec::new();
+    for row in rows {
+        let mut heading = format!("{}, {}", row.network.name, row.signal.name);
+        for (dimension, symbol, _) in facets(sweep) {
+            heading += &format!(", {symbol} = {}", significant(row.position(dimension), 9));
+        }
+        match groups.iter_mut().rev().find(|(other, _)| *other == heading) {
+            Some((_, members)) => members.push(row),
+            None => groups.push((heading, vec![row])),
+        }
+    }
+    // The sort is stable, so the graphs keep the config's order within each row of panels.
+    let place = |row: &Row| {
+        let signal =
+            sweep.signals[0].iter().position(|signal| signal.name == row.signal.name).unwrap_or(0);
+        facets(sweep).fold(vec![signal as f64], |place, (dimension, ..)| {
+            [place, vec![row.position(dimension)]].concat()
+        })
+    };
+    groups.sort_by(|a, b| {
+        place(a.1[0]).partial_cmp(&place(b.1[0])).unwrap_or(std::cmp::Ordering::Equal)
+    });
+    groups
+}
+
+/// Each curve's name and style.
+pub(super) fn curves(sweep: &Sweep) -> Vec<(&str, Style)> {
+    let methods = sweep.methods.iter().map(|method| (method.name.as_str(), method.style));
+    methods.chain(sweep.floor.then(|| (FLOOR, Style::of(FLOOR)))).collect()
+}
+
+/// The panels, and how many make a row.
+pub fn panels(sweep: &Sweep, page: &Page, rows: &[Row]) -> (Vec<Panel>, usize) {
+    let y_label = if plots_expected(sweep, page) { "Expected RMSE" } else { "RMSE" };
+    let blank = |heading: String| {
+        Panel::new(
+            heading,
+            page.x_axis(x_label(sweep), false),
+            page.y_axis(y_label, false).shedding_outliers(),
+        )
+    };
+    let panel = |(heading, members): (String, Vec<&Row>)| {
+        curves(sweep).into_iter().fold(blank(heading), |panel, (name, style)| {
+            let own = members.iter().filter(|row| row.method == name);
+            let points = own
+                .filter_map(|row| Some((row.position(sweep.axes.x), plotted(sweep, page, row)?)));
+            panel.series(
+                points.fold(Series::new(name, style), |series, (x, y)| {
+                    series.point(x, y.mean, y.bar())
+                }),
+            )
+        })
+    };
+    let mut panels: Vec<Panel> = group(sweep, rows).into_iter().map(panel).collect();
+    if panels.is_empty() {
+        panels.push(blank("No method is defined at these sizes".to_owned()));
+    }
+    let columns = match graph_count(sweep) {
+        graphs @ 2..=4 => graphs,
+        _ => 3,
+    };
+    (panels, columns)
+}
+
+/// How to read the figure, and which curves it lacks.
+pub fn legend(sweep: &Sweep, page: &Page, rows: &[Row]) -> String {
+    let graphs = rows.iter().map(|row| row.errors.len()).max().unwrap_or(1);
+    let trials = rows
+        .iter()
+        .filter_map(|row| row.errors.first())
+        .map(|errors| errors.len())
+        .max()
+        .unwrap_or(0);
+    let mut legend = match (plots_expected(sweep, page), graphs) {
+        (true, 0 | 1) => "Closed-form error.".to_owned(),
+        (true, _) => format!("Closed-form error, mean of {graphs} graphs; bars are 95% intervals."),
+        (false, 0 | 1) => format!("Mean of {trials} trials; bars are 95% intervals."),
+        (false, _) => format!(
+            "Mean of {trials} trials on each of {graphs} graphs; bars are 95% intervals between graphs."
+        ),
+    };
+    let lacking: BTreeSet<&str> = rows
+        .iter()
+        .filter(|row| plotted(sweep, page, row).is_none())
+        .map(|row| row.method)
+        .collect();
+    if !lacking.is_empty() {
+        legend += &format!(
+            " Points are missing for {}: see the summary.",
+            Vec::from_iter(lacking).join("; ")
+        );
+    }
+    legend
+}

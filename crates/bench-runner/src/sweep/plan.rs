@@ -1,0 +1,149 @@
+//! A sweep as independent cells, and their division into shards.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde_json::{Value, json};
+
+use super::{FLOOR, Sweep};
+use crate::config::{Instance, Method, Pipeline, Signal};
+
+/// What a cell measures.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    Method(&'a Method, &'a Pipeline),
+    Floor,
+}
+
+/// One subject on one graph and signal, at every M and SNR. Its M share a greedy run.
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    pub instance: Instance<'a>,
+    pub signal: &'a Signal,
+    pub subject: Subject<'a>,
+    /// The swept parameter's value, if the subject depends on it.
+    pub parameter: Option<f64>,
+    /// The index of its graph among all of the sweep's.
+    pub graph: usize,
+}
+
+impl<'a> Cell<'a> {
+    pub fn name(&self) -> &'a str {
+        match self.subject {
+            Subject::Method(method, _) => &method.name,
+            Subject::Floor => FLOOR,
+        }
+    }
+
+    /// Everything that decides its result, beside the code.
+    pub fn description(&self, sweep: &Sweep) -> Value {
+        let subject = match self.subject {
+            Subject::Method(_, pipeline) => pipeline.settings.clone(),
+            Subject::Floor => FLOOR.into(),
+        };
+        json!([
+            self.instance.settings(),
+            self.signal.settings,
+            subject,
+            sweep.axes.samples,
+            sweep.axes.snr_db,
+            sweep.trials
+        ])
+    }
+}
+
+/// Every cell, graph by graph.
+pub fn cells(sweep: &Sweep) -> Vec<Cell<'_>> {
+    let mut subjects = Vec::new();
+    for method in &sweep.methods {
+        let swept = sweep
+            .axes
+            .parameter
+            .as_ref()
+            .filter(|swept| swept.values.len() == method.pipelines.len());
+        let value = |index: usize| swept.map(|swept| swept.values[index]);
+        subjects.extend(
+            method
+                .pipelines
+                .iter()
+                .enumerate()
+                .map(|(index, pipeline)| (Subject::Method(method, pipeline), value(index))),
+        );
+    }
+    subjects.extend(sweep.floor.then_some((Subject::Floor, None)));
+    let networks = sweep.ensemble.networks.iter().zip(&sweep.signals);
+    let graphs = networks.flat_map(|(network, signals)| {
+        sweep.ensemble.instances_of(network).into_iter().map(move |instance| (instance, signals))
+    });
+    let mut cells = Vec::new();
+    for (graph, (instance, signals)) in graphs.enumerate() {
+        for signal in signals {
+            cells.extend(subjects.iter().map(|&(subject, parameter)| Cell {
+                instance,
+                signal,
+                subject,
+                parameter,
+                graph,
+            }));
+        }
+    }
+    cells
+}
+
+/// Share `index`, from 0, of `count`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+/// With this many graphs for each shard, whole graphs balance well enough.
+const GRAPHS_PER_SHARD: usize = 4;
+
+impl Shard {
+    /// The cells of this share. It depends on the plan alone, never on what is stored.
+    ///
+    /// Cards are dealt in turn from a deck that is sorted by cost. Where there are many graphs a
+    /// card is a whole graph, so that no basis is computed twice. Otherwise it is one cell, and the
+    /// cells of a method lie together, so that a slow method is spread over the shards.
+    pub fn share<'a>(&self, cells: Vec<Cell<'a>>) -> Vec<Cell<'a>> {
+        let graphs = cells.last().map_or(0, |cell| cell.graph + 1);
+        let per_graph = cells.len() / graphs.max(1);
+        let card = |index: usize| {
+            let cell = &cells[index];
+            let whole = graphs / GRAPHS_PER_SHARD >= self.count;
+            (
+                std::cmp::Reverse(cell.instance.network.nodes),
+                if whole { 0 } else { index % per_graph },
+                cell.graph,
+            )
+        };
+        let mut deck: Vec<_> = (0..cells.len()).map(card).collect();
+        deck.sort_unstable();
+        deck.dedup();
+        let is_mine = |index: &usize| {
+            deck.binary_search(&card(*index)).is_ok_and(|place| place % self.count == self.index)
+        };
+        (0..cells.len()).filter(is_mine).map(|index| cells[index]).collect()
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parts = text
+            .split_once('/')
+            .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+        match parts {
+            Some((index, count)) if index < count => Ok(Self { index, count }),
+            _ => Err("write I/N with I from 0 to N - 1, such as 0/4".to_owned()),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}/{}", self.index, self.count)
+    }
+}

@@ -1,0 +1,124 @@
+//! Rows become tables: the summary, every trial, the timings, and a digest for the terminal.
+
+use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter};
+
+use super::figure::{curves, group, plots_expected, plotted, x_label};
+use super::{Cells, Row, Sweep};
+use crate::config::Page;
+use crate::error::Result;
+use crate::table::{Field, Table, row, significant};
+
+const MOST_DIGEST_PANELS: usize = 6;
+
+pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
+    let mut table = Table::new(
+        "graph signal method nodes bandwidth samples snr_db trials rmse_mean rmse_ci95 rmse_expected error",
+    );
+    for row in rows {
+        let rmse = row.rmse();
+        table.push(row![
+            &*row.network.name,
+            &*row.signal.name,
+            row.method,
+            row.network.nodes,
+            row.signal.bandwidth,
+            row.samples,
+            row.snr_db,
+            row.errors.iter().map(|errors| errors.len()).sum::<usize>(),
+            rmse.map(|rmse| rmse.mean),
+            rmse.and_then(|rmse| rmse.interval),
+            row.rmse_expected().map(|expected| expected.mean),
+            row.failure,
+        ]);
+    }
+    if let Some(swept) = &sweep.axes.parameter {
+        table.add_column(&swept.name, rows.iter().map(|row| row.parameter.into()));
+    }
+    table
+}
+
+/// Every trial's error, as Parquet.
+pub(super) fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
+    let mut trials: Vec<(&Row, usize, usize)> = Vec::new();
+    for row in rows {
+        for (instance, errors) in row.errors.iter().enumerate() {
+            trials.extend((0..errors.len()).map(|trial| (row, instance, trial)));
+        }
+    }
+    let text = |name: &str, get: for<'r> fn(&'r Row) -> &'r str| {
+        Column::new(name.into(), trials.iter().map(|(row, ..)| get(row)).collect::<Vec<_>>())
+    };
+    let whole = |name: &str, get: fn(&(&Row, usize, usize)) -> usize| {
+        Column::new(name.into(), trials.iter().map(|trial| get(trial) as i64).collect::<Vec<_>>())
+    };
+    let number = |name: &str, get: fn(&(&Row, usize, usize)) -> Option<f64>| {
+        Column::new(name.into(), trials.iter().map(get).collect::<Vec<_>>())
+    };
+    let mut columns = vec![
+        text("graph", |row| &row.network.name),
+        text("signal", |row| &row.signal.name),
+        text("method", |row| row.method),
+        whole("nodes", |(row, ..)| row.network.nodes),
+        whole("bandwidth", |(row, ..)| row.signal.bandwidth),
+        whole("samples", |(row, ..)| row.samples),
+        number("snr_db", |(row, ..)| row.snr_db),
+        whole("instance", |&(_, instance, _)| instance),
+        whole("trial", |&(.., trial)| trial),
+        number("rmse", |&(row, instance, trial)| Some(row.errors[instance][trial])),
+    ];
+    columns.extend(
+        sweep.axes.parameter.as_ref().map(|swept| number(&swept.name, |(row, ..)| row.parameter)),
+    );
+    let mut bytes = Vec::new();
+    ParquetWriter::new(&mut bytes)
+        .with_compression(ParquetCompression::Lz4Raw)
+        .finish(&mut DataFrame::new(trials.len(), columns)?)?;
+    Ok(bytes)
+}
+
+/// Each cell's seconds. The first cell to need a basis pays for it.
+pub(super) fn timings(cells: &Cells) -> Table {
+    let mut table = Table::new("graph nodes instance signal method parameter seconds");
+    for (cell, finished) in &cells.all {
+        let network = cell.instance.network;
+        table.push(row![
+            &*network.name,
+            network.nodes,
+            cell.instance.index,
+            &*cell.signal.name,
+            cell.name(),
+            cell.parameter,
+            finished.seconds
+        ]);
+    }
+    table
+}
+
+/// Each curve's first and last value, in the first few panels.
+pub fn digest(sweep: &Sweep, page: &Page, rows: &[Row]) -> String {
+    let curves = curves(sweep);
+    let mut table = Table::new("method");
+    curves.iter().for_each(|&(name, _)| table.push(row![name]));
+    let position = |row: &&Row| row.position(sweep.axes.x);
+    let groups = group(sweep, rows);
+    for (heading, members) in groups.iter().take(MOST_DIGEST_PANELS) {
+        let shown = |row: &&Row| {
+            plotted(sweep, page, row)
+                .map_or("failed".to_owned(), |value| significant(value.mean, 2))
+        };
+        let ends = |&(name, _): &(&str, _)| {
+            let own: Vec<&Row> = members.iter().copied().filter(|row| row.method == name).collect();
+            Field::from(match &own[..] {
+                [] => None,
+                [only] => Some(shown(only)),
+                [first, .., last] => Some(format!("{} to {}", shown(first), shown(last))),
+            })
+        };
+        table.add_column(heading, curves.iter().map(ends));
+    }
+    let places: Vec<f64> = rows.iter().map(|row| position(&row)).collect();
+    let [first, last] = [f64::min, f64::max]
+        .map(|pick| significant(places.iter().copied().reduce(pick).unwrap_or(0.0), 6));
+    let measure = if plots_expected(sweep, page) { "Expected" } else { "Mean" };
+    format!("  {measure} RMSE as {} goes from {first} to {last}\n{table}", x_label(sweep))
+}
