@@ -48,6 +48,9 @@ pub(crate) fn paint(
         return Err(failure);
     }
     drop(canvas);
+    // A PDF needs a group for each element with an opacity, and none for a stroke's.
+    let svg = svg
+        .replace(r#"<polyline fill="none" opacity="#, r#"<polyline fill="none" stroke-opacity="#);
     let sized = format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#);
     Ok(Figure {
         svg: svg.replacen(&format!(r#"width="{}" height="{}""#, fine.0, fine.1), &sized, 1),

@@ -9,7 +9,7 @@ use crate::{Line, Marker, Panel, Series, Style};
 
 /// A value is an outlier above this many times the panel's upper quartile.
 const LINEAR_OUTLIER: f64 = 2.5;
-const LOGARITHMIC_OUTLIER: f64 = 8.0;
+const LOGARITHMIC_OUTLIER: f64 = 20.0;
 /// A longer curve gets a marker on every few points only.
 const MOST_MARKERS: usize = 16;
 const ARROW_TEXT: f64 = 10.0;

@@ -78,7 +78,7 @@ impl Method {
         }
         match swept {
             Some(Swept { name, node, .. }) if !is_swept => Err(node.error(format!(
-                "no method leaves a parameter `{name}` open: `bench-runner methods` lists them"
+                "no method changes with these values of `{name}`: sweep a parameter that `bench-runner methods` lists and a method leaves unset"
             ))),
             _ => Ok(methods),
         }

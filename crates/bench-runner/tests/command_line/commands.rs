@@ -1,0 +1,175 @@
+//! Samplers that are other programs.
+
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::{Folder, SMALL, method};
+
+/// Sets M from the request, and can print the first M nodes.
+const PRELUDE: &str = r#"m=$(sed 's/.*"samples":\([0-9]*\).*/\1/' "$1")
+first() { i=0; while [ $i -lt $m ]; do echo $((i + $1)); i=$((i + 1)); done; }
+"#;
+const RUN: &str = "a.toml --allow-commands";
+
+fn with_script(script: &str, settings: &str) -> Folder {
+    let sampler = format!("{{ kind = \"command\", run = [\"sh\", \"mine.sh\"]{settings} }}");
+    let folder = Folder::with(&(SMALL.to_owned() + &method("Mine", &sampler, "\"ridge\"")));
+    folder.write("mine.sh", format!("{PRELUDE}{script}"));
+    folder
+}
+
+#[track_caller]
+fn eventually(what: &str, condition: impl Fn() -> bool) {
+    for _ in 0..6000 {
+        if condition() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    panic!("never {what}");
+}
+
+/// Waits for the end of each process whose id is in the file `pids`.
+fn assert_all_ended(folder: &Folder) {
+    let pids = folder.read("pids");
+    assert!(!pids.is_empty());
+    for pid in pids.lines() {
+        eventually("ended", || {
+            let alive = Command::new("sh")
+                .args(["-c", "kill -0 $0", pid])
+                .stderr(Stdio::null())
+                .status()
+                .unwrap()
+                .success();
+            // Where nothing reaps orphans, they linger as zombies.
+            !alive
+                || std::fs::read_to_string(format!("/proc/{pid}/stat"))
+                    .is_ok_and(|stat| stat.contains(") Z"))
+        });
+    }
+}
+
+#[test]
+fn a_command_needs_permission_and_gets_no_shell() {
+    let folder = with_script("touch ran; first 0", "");
+    folder.fails("a.toml", 2, "--allow-commands");
+    folder.fails("check a.toml", 2, "--allow-commands");
+    assert!(!folder.path("ran").exists());
+
+    folder.write(
+        "a.toml",
+        folder.read("a.toml").replace("\"mine.sh\"", "\"mine.sh\", \"$(touch injected); *\""),
+    );
+    folder.write(
+        "mine.sh",
+        format!("echo \"$1\" > seen; shift; cp \"$1\" request\n{PRELUDE}first 0"),
+    );
+    folder.ok(&format!("{RUN} --threads 1"));
+    assert_eq!(folder.read("seen"), "$(touch injected); *\n");
+    let request: serde_json::Value = serde_json::from_str(&folder.read("request")).unwrap();
+    assert_eq!(
+        Vec::from_iter(request.as_object().unwrap().keys()),
+        ["bandwidth", "graph", "nodes", "samples", "seed"]
+    );
+}
+
+#[test]
+fn indices_from_one_mean_the_same_nodes() {
+    let (from_zero, from_one) =
+        (with_script("first 0", ""), with_script("first 1", ", index_base = 1, nested = true"));
+    from_zero.ok(RUN);
+    from_one.ok(RUN);
+    assert_eq!(from_zero.summary(), from_one.summary());
+}
+
+#[test]
+fn a_bad_program_fails_only_its_own_cells() {
+    let good = Folder::with(SMALL);
+    good.ok("a.toml");
+    for (script, said) in [
+        ("exit 3", "failed (exit status: 3)"),
+        ("kill -9 $$", "failed (signal: 9"),
+        ("echo 1 2", "printed 2 nodes"),
+        ("echo 1 1 1", "printed node 1 twice"),
+        ("first 38", "out of the range"),
+        ("first -1", "out of the range"),
+        ("echo done", "no node index"),
+        ("yes 1", "flooded"),
+        ("sleep 600", "time limit"),
+    ] {
+        let timeout = if said == "time limit" { 2 } else { 600 };
+        let prelude = "sleep 600 & echo $! >> pids; echo $$ >> pids; echo last words >&2";
+        let folder = with_script(
+            &format!("{prelude}\n{script}"),
+            &format!(", nested = true, timeout = {timeout}"),
+        );
+        folder.fails(RUN, 1, said);
+        let summary = folder.summary();
+        let (mine, others): (Vec<&str>, Vec<&str>) =
+            summary.lines().partition(|line| line.contains("Mine"));
+        assert!(
+            mine.len() == 6
+                && mine.iter().all(|line| line.contains(said) && line.contains("last words")),
+            "{summary}"
+        );
+        assert_eq!(others, good.summary().lines().collect::<Vec<_>>());
+        assert_eq!(folder.cells().len(), 4, "failures are not stored");
+        assert_all_ended(&folder);
+    }
+}
+
+#[test]
+fn a_changed_script_or_helper_is_never_served_an_old_result() {
+    let folder = with_script(". ./helper.sh; first $start", ", inputs = [\"weights.dat\"]");
+    folder.write("helper.sh", "start=0");
+    folder.write("weights.dat", "1");
+    folder.computes(RUN, 6, 0);
+    folder.write("unrelated.sh", "");
+    folder.computes(RUN, 0, 6);
+    for (file, text) in
+        [("helper.sh", "start=1"), ("weights.dat", "2"), ("mine.sh", &format!("{PRELUDE}first 2"))]
+    {
+        folder.write(file, text);
+        folder.computes(RUN, 2, 4);
+    }
+}
+
+#[test]
+fn a_run_killed_midway_resumes_to_the_summary_of_a_plain_run() {
+    let script = "echo $$ >> pids; while [ -e gate ]; do sleep 1; done; first 0";
+    let (plain, killed) = (with_script(script, ""), with_script(script, ""));
+    plain.ok(RUN);
+    killed.write("gate", "");
+    let mut runner = killed
+        .command(&format!("{RUN} --threads 1"))
+        .env("TMPDIR", killed.path(""))
+        .spawn()
+        .unwrap();
+    eventually("reached the gate", || {
+        killed.path("pids").metadata().is_ok_and(|pids| pids.len() > 0)
+    });
+    runner.kill().unwrap();
+    runner.wait().unwrap();
+    assert_all_ended(&killed);
+
+    let stored = killed.cells().len();
+    assert!((1..6).contains(&stored) && !killed.path("results/a/summary.csv").exists());
+    std::fs::remove_file(killed.path("gate")).unwrap();
+    killed.computes(RUN, 6 - stored, stored);
+    assert_eq!(killed.summary(), plain.summary());
+}
+
+#[test]
+fn check_finds_each_breach() {
+    for (script, settings, status, said) in [
+        ("first 0", ", nested = true", 0, "nested prefixes"),
+        ("if [ $m = 1 ]; then echo needs two >&2; exit 1; fi; first 0", "", 0, "refused  M = 1"),
+        ("if [ $m = 1 ]; then exit 1; fi; first 0", "", 1, "FAILED  M = 1"),
+        ("first $((m % 2))", ", nested = true", 1, "FAILED  nested prefixes"),
+        ("echo >> calls; first $(($(wc -l < calls) % 2))", "", 1, "FAILED  the same answer"),
+        ("first 1", "", 1, "FAILED  M = N"),
+    ] {
+        let ran = with_script(script, settings).run("check a.toml --allow-commands");
+        assert!(ran.status == status && ran.stdout.contains(said), "{script}: {}", ran.stdout);
+    }
+}

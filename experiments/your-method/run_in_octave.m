@@ -1,0 +1,3 @@
+% Octave's entry point: the request's path is the last argument.
+words = argv();
+leverage_sampler(words{end});
