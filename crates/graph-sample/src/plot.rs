@@ -45,8 +45,21 @@ pub fn network(
     if let Some(values) = values {
         drawing = drawing.values(values, "Rebuilt value");
     }
+    let spread = |axis: usize| {
+        let values = places.iter().map(|place| place[axis]);
+        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
+    };
+    let size = spread(0).max(spread(1));
+    // A name is written beside its sensor, so one with a sensor to either side goes without.
+    let has_room = |node: usize| {
+        let room = [size * 0.013 * (graph.name(node).chars().count() + 3) as f64, size * 0.025];
+        let is_near =
+            |other: usize| (0..2).all(|i| (places[other][i] - places[node][i]).abs() < room[i]);
+        !sensors.iter().any(|&other| other != node && is_near(other))
+    };
     for &node in sensors {
-        let label = if sensors.len() <= MOST_LABELS { graph.name(node) } else { "".into() };
+        let is_named = sensors.len() <= MOST_LABELS && has_room(node);
+        let label = if is_named { graph.name(node) } else { "".into() };
         drawing = drawing.sensor(node, label);
     }
     Ok(draw_graphs(title, &[drawing])?)

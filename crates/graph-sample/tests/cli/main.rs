@@ -3,6 +3,7 @@
 mod answers;
 mod manners;
 mod real_networks;
+mod tutorial;
 
 use std::fs;
 use std::path::{Path, PathBuf};

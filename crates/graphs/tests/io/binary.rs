@@ -16,6 +16,12 @@ fn every_storage_gives_the_same_path() {
     }
 }
 
+/// Written by `A = sparse([0 1 0; 1 0 1; 0 1 0]) > 0; save('-v7', 'octave.mat', 'A')`.
+#[test]
+fn octaves_logical_sparse_matrix() {
+    assert_eq!(edges(read(fixture("octave.mat"))), "1-2:1 2-3:1");
+}
+
 #[test]
 fn coordinates_beside_the_matrix_are_kept() {
     for name in ["sparse.mat", "struct.mat", "named.npz"] {

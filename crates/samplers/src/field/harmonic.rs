@@ -16,8 +16,9 @@ use crate::{Error, GraphCache};
 
 /// Signals are solved for this many at a time.
 const BLOCK: usize = 32;
-/// A factorisation costs about as much as this many solves.
+/// Preparing a solver costs about as much as this many solves.
 const SOLVES_PER_FACTORISATION: usize = 50;
+const SOLVES_PER_ITERATIVE_SETUP: usize = 5;
 /// The reduced Laplacian is dense, with a row for each sensor that is sometimes missing.
 const MOST_MISSING: usize = 4000;
 /// Variances are exact up to this many unknown nodes, and otherwise come from `DRAWS` random
@@ -155,8 +156,8 @@ pub(super) fn rebuild(
     let missing: Vec<usize> = (0..sensors.len()).filter(is_sometimes_missing).collect();
     let pays = missing.len() <= MOST_MISSING.min(SOLVES_PER_FACTORISATION * (patterns.len() - 1));
     let mut shared = pays.then(|| Extension::new(cache, sensors)).transpose()?;
-    // An iterative solver has no factorisation to save.
-    shared = shared.filter(|shared| missing.is_empty() || shared.solver.factor_entries().is_some());
+    let pays_to_iterate = missing.len() <= SOLVES_PER_ITERATIVE_SETUP * (patterns.len() - 1);
+    shared = shared.filter(|shared| pays_to_iterate || shared.solver.factor_entries().is_some());
     let wants_variances = deviations.is_some();
     let shared = shared.map(|shared| Batch::new(shared, missing, wants_variances)).transpose()?;
     for (done, pattern) in patterns.iter().enumerate() {

@@ -131,7 +131,10 @@ fn collect<'a>(
         return Ok(());
     }
     let (rows, columns) = (shape.index(0, usize::MAX)?, shape.index(1, usize::MAX)?);
-    match class {
+    // Octave gives a logical sparse matrix a dense class, but still its three parts.
+    let mut ahead = array;
+    let has_parts = flags & LOGICAL != 0 && element(&mut ahead).is_ok() && !ahead.rest.is_empty();
+    match if has_parts { SPARSE } else { class } {
         STRUCT if (rows, columns) == (1, 1) => {
             let name_length = values(&mut array)?.index(0, usize::MAX)?;
             for field in values(&mut array)?.bytes.chunks(name_length.max(1)) {

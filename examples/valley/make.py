@@ -1,0 +1,76 @@
+"""Simulates the tutorial's data: air temperatures at 60 sites in a made-up valley."""
+
+import csv
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+HERE = Path(__file__).parent
+SITES, PAST, LATER = 60, 120, 80
+START, STEP = datetime(2025, 5, 1), timedelta(hours=3)
+# The sites that the tutorial's `select` chooses.
+SENSORS = ["S48", "S02", "S15", "S22", "S60", "S56", "S35", "S31"]
+
+
+def write(name: str, rows: list[list[str]]) -> None:
+    with (HERE / name).open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def temperatures(
+    places: NDArray[np.float64], rng: np.random.Generator
+) -> NDArray[np.float64]:
+    """A daily cycle that is strongest on the valley's floor, drifting weather, and noise."""
+    height = np.abs(places[:, 1] - floor(places[:, 0])) / 8
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    mixing = np.linalg.cholesky(np.exp(-((distances / 16) ** 2)) + 1e-6 * np.eye(SITES))
+    weather = mixing @ rng.normal(size=SITES)
+    rows = []
+    for step in range(PAST + LATER):
+        weather = 0.7 * weather + np.sqrt(1 - 0.7**2) * mixing @ rng.normal(size=SITES)
+        day = -np.cos(2 * np.pi * (step - 1) / 8)
+        noise = 0.15 * rng.normal(size=SITES)
+        rows.append(15 - 3 * height + (4 - 1.5 * height) * day + 1.5 * weather + noise)
+    return np.array(rows)
+
+
+def floor(east: NDArray[np.float64]) -> NDArray[np.float64]:
+    north: NDArray[np.float64] = 12 + 4 * np.sin(east / 7)
+    return north
+
+
+def main() -> None:
+    rng = np.random.default_rng(1)
+    east, across = np.meshgrid(
+        np.linspace(2, 38, 12), np.linspace(-7, 7, 5), indexing="ij"
+    )
+    places = np.column_stack([east.ravel(), (floor(east) + across).ravel()])
+    places = (places + rng.uniform(-1.2, 1.2, places.shape)).round(1)
+    names = [f"S{site + 1:02}" for site in range(SITES)]
+    write(
+        "sites.csv",
+        [["site", "x", "y"]]
+        + [[n, str(x), str(y)] for n, (x, y) in zip(names, places)],
+    )
+
+    header = ["time", *names]
+    rows = [
+        [f"{START + step * STEP:%Y-%m-%d %H:%M}", *(f"{value:.1f}" for value in values)]
+        for step, values in enumerate(temperatures(places, rng))
+    ]
+    write("history.csv", [header, *rows[:PAST]])
+    write("later.csv", [header, *rows[PAST:]])
+
+    columns = [0, *(header.index(name) for name in SENSORS)]
+    readings = [
+        [row[column] for column in columns]
+        for row in [header, *rows[PAST + 4 : PAST + 7]]
+    ]
+    readings[2][1] = ""  # One sensor fails once.
+    write("readings.csv", readings)
+
+
+if __name__ == "__main__":
+    main()
