@@ -90,6 +90,7 @@ fn labels_are_kept_and_numbers_sorted() {
         ("source,target\n#rust,#c\n#c,'=1+1\n", "#rust-#c:1 #c-=1+1:1"),
         ("source,target\n-,-\n1,2\n", "1-2:1"),
         ("é,b\nc,e\u{301}\n", "é-b:1 é-c:1"),
+        ("My graph\nsource target\na b\n", "a-b:1"),
         ("u v\nv w\n", "u-v:1 v-w:1"),
         ("start end\nend a\n", "start-end:1 end-a:1"),
         ("0 1\n1 2\n2 0\n", "0-1:1 0-2:1 1-2:1"),
@@ -135,6 +136,9 @@ fn what_is_dropped_or_ignored_is_noted() {
         assert_noted(&loaded.notes, words);
     }
     assert_noted(&read("1 2\n2 3\n3 l\n").unwrap().notes, "nodes too: \"l\"");
+    for doubtful in ["Person,Friend\nx,y\ny,z\n", "4 3\n0 1\n1 2\n2 3\n"] {
+        assert_noted(&read(doubtful).unwrap().notes, "read line 1 as an edge");
+    }
     let zero = read("a b 1\nb c 0\n").unwrap();
     assert_eq!(zero.value.nodes(), 3);
     assert_noted(&zero.notes, "1 edge of weight 0");

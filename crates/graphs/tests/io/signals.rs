@@ -87,7 +87,12 @@ fn numbers_in_the_first_row_are_names_or_readings() {
     ] {
         assert_eq!(values(text, &graph), "[10.0, 20.0, 30.0]", "{text:?}");
     }
-    assert_eq!(signals("12,19,33\n10,20,30\n", &graph).unwrap().value.snapshots(), 2);
+    let doubtful = signals("12,19,33\n10,20,30\n", &graph).unwrap();
+    assert_eq!(doubtful.value.snapshots(), 2);
+    assert_noted(&doubtful.notes, "line 1 as readings");
+    assert_eq!(values("1,2,3\n10,,30\n", &graph), "[10.0, NaN, 30.0]");
+    assert_eq!(values("1\n#N/A\n30\n", &graph), "[1.0, NaN, 30.0]");
+    assert_refused(signals("1\n\n30\n", &graph), "fits neither");
     assert_noted(&signals("1,2,3\n1.5,2,3\n", &graph).unwrap().notes, "such as \"3\" are not");
 }
 

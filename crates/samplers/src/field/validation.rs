@@ -89,7 +89,7 @@ impl History {
         nodes: &[usize],
         steps: i32,
         exec: &Exec,
-        sensors: &dyn Fn(&Fold, f64) -> Result<Vec<usize>, Error>,
+        sensors: impl Fn(&Fold, f64) -> Result<Vec<usize>, Error>,
     ) -> Result<f64, Error> {
         let mean_variance = self.model.factor.view().squared_norm_l2() / self.values.nodes() as f64;
         let powers = (POWERS.start() * steps..=POWERS.end() * steps)
@@ -131,7 +131,7 @@ impl History {
         let part = Problem::new(&cache, 1)?.with_constraints(&required, &excluded)?;
         let settings = Params::new().with("basis", "prior").with("mu", "noise");
         let sampler = Registry::builtin().sampler("gfs")?.build(&settings)?;
-        self.best_noise(&nodes, 2, problem.exec(), &|fold, mu| {
+        self.best_noise(&nodes, 2, problem.exec(), |fold, mu| {
             let part = part.clone().with_prior(Arc::clone(&fold.factor))?.with_noise_variance(mu);
             part.select(&*sampler, samples, &mut stream(0, &[]))
         })
@@ -144,7 +144,7 @@ impl History {
         exec: &Exec,
     ) -> Result<f64, Error> {
         let nodes = self.some_nodes(sensors, SCORED_NODES);
-        self.best_noise(&nodes, 4, exec, &|_, _| Ok((0..sensors.len()).collect()))
+        self.best_noise(&nodes, 4, exec, |_, _| Ok((0..sensors.len()).collect()))
     }
 
     /// The RMSE over all nodes on held-out snapshots, after each of the `picks`. Where it rises

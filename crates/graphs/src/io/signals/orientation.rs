@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::io::error::{Fault, Notes, count, quoted, refuse};
 use crate::io::lookup::Lookup;
 use crate::io::text::{
-    Grid, is_number, is_one_of, is_text, is_time_heading, is_units_row, whole_number,
+    Grid, is_missing, is_number, is_one_of, is_text, is_time_heading, is_units_row, whole_number,
 };
 
 /// A table seen as snapshots of *series*: its columns, or its rows if it has a row per node.
@@ -45,6 +45,8 @@ impl Sheet<'_> {
     }
 }
 
+/// From this many on, distinct whole numbers in a first row are hardly readings.
+const SURELY_IDS: usize = 12;
 const TOTALS: &str = "total totals sum mean average";
 /// The columns of a table of picks, to which a user may add the readings.
 const NOT_READINGS: &str = "rank index expectedrmse alias x y latitude longitude lat lon";
@@ -54,7 +56,7 @@ pub(super) fn orient<'a>(
     lookup: &Lookup,
     notes: &mut Notes,
 ) -> Result<Sheet<'a>, Fault> {
-    let sheet = match direction(grid, lookup)? {
+    let sheet = match direction(grid, lookup, notes)? {
         Direction::RowPerSnapshot { header } => by_snapshot(grid, header, notes),
         Direction::RowPerNode { header, names } => by_node(grid, header, names, lookup, notes),
     };
@@ -69,7 +71,7 @@ enum Direction {
     RowPerNode { header: Option<usize>, names: Option<usize> },
 }
 
-fn direction(grid: &Grid, lookup: &Lookup) -> Result<Direction, Fault> {
+fn direction(grid: &Grid, lookup: &Lookup, notes: &mut Notes) -> Result<Direction, Fault> {
     use Direction::{RowPerNode, RowPerSnapshot};
     let (rows, columns) = (grid.rows(), grid.columns());
     let is_node = |cell: &str| lookup.position(cell).is_some();
@@ -108,17 +110,29 @@ fn direction(grid: &Grid, lookup: &Lookup) -> Result<Direction, Fault> {
         grid.row(0).iter().skip(1).any(|cell| is_text(cell)) || (columns == 1 && is_text(corner));
     let first_row = usize::from(has_corner || has_words);
     let down = || (first_row..rows).map(|row| grid.cell(row, 0));
-    let nodes_across = rows > 1 && are_ids(across()) && across().all(is_node);
+    let may_have_ids = rows > 1 && columns > 1 && are_ids(across());
+    let nodes_across = may_have_ids && across().all(is_node);
     let nodes_down = columns > 1 && are_ids(down()) && down().all(is_node);
     let all_down = nodes_down && lookup.fits(down().count());
     let fits_across = lookup.fits(columns) || (lookup.fits(columns - 1) && starts_with_time(grid));
     let header_down = Some(0).filter(|_| first_row == 1);
     let is_pairs = nodes_down && columns == 2 && !corner.is_empty();
     if nodes_across && !is_pairs && (lookup.fits(across().count()) || !all_down) {
+        // Only a short row of readings can all be names by chance.
+        if !has_corner && columns < SURELY_IDS {
+            notes.push(format!("read the numbers on line {} as the names of nodes", grid.line(0)));
+        }
         Ok(RowPerSnapshot { header: Some(0) })
     } else if fits_across && !(all_down && (columns == 2 || !has_words && first_row == 0)) {
-        Ok(RowPerSnapshot { header: Some(0).filter(|_| has_words || heads_with_ids(grid)) })
+        let header = Some(0).filter(|_| has_words || heads_with_ids(grid));
+        if header.is_none() && may_have_ids {
+            notes.push(format!("read line {} as readings, and not as a header", grid.line(0)));
+        }
+        Ok(RowPerSnapshot { header })
     } else if nodes_down {
+        if nodes_across && !has_corner {
+            notes.push("read each line as a node and its value, and none as a header".to_owned());
+        }
         Ok(RowPerNode { header: header_down, names: Some(0) })
     } else if lookup.fits(rows - first_row) && rows > first_row {
         let is_labelled = columns > 1
@@ -126,7 +140,7 @@ fn direction(grid: &Grid, lookup: &Lookup) -> Result<Direction, Fault> {
         Ok(RowPerNode { header: header_down, names: Some(0).filter(|_| is_labelled) })
     } else if columns == 2 && are_ids(down()) && down().any(is_node) {
         Ok(RowPerNode { header: header_down, names: Some(0) })
-    } else if rows > 1 && are_ids(across()) && across().any(is_node) {
+    } else if may_have_ids && across().any(is_node) {
         Ok(RowPerSnapshot { header: Some(0) })
     } else {
         refuse!(
@@ -172,6 +186,7 @@ fn heads_with_ids(grid: &Grid) -> bool {
     };
     let mut numbers = grid.numbers();
     let body = (1..grid.rows()).flat_map(|row| &grid.row(row)[skipped..]);
+    let has_gaps = body.clone().any(|cell| is_missing(cell));
     let values = body.filter_map(|cell| numbers.parse(cell, 0));
     let (mut low, mut high, mut has_fractions) = (f64::INFINITY, f64::NEG_INFINITY, false);
     for value in values {
@@ -182,8 +197,8 @@ fn heads_with_ids(grid: &Grid) -> bool {
     let outside = ids.iter().filter(|&&id| !(low - margin..=high + margin).contains(&(id as f64)));
     let counts_up = ids.is_sorted_by(|a, b| a.checked_add(1) == Some(*b));
     2 * outside.count() > ids.len()
-        || (ids.len() >= 12 && (counts_up || has_fractions))
-        || (counts_up && has_fractions && ids[0] == 1)
+        || (ids.len() >= SURELY_IDS && (counts_up || has_fractions))
+        || (counts_up && (has_fractions || has_gaps) && (0..=1).contains(&ids[0]))
 }
 
 fn by_snapshot<'a>(grid: &'a Grid, header: Option<usize>, notes: &mut Notes) -> Sheet<'a> {

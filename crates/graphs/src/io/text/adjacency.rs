@@ -138,7 +138,7 @@ fn is_small_matrix(table: &Table, shape: Shape, notes: &mut Notes) -> bool {
         _ => is_symmetric || has_zero_diagonal || (has_fractions && has_plain_diagonal),
     };
     let is_clear = is_matrix && (has_fractions || (shape.has_header && !has_numeric_header));
-    if !is_clear && (is_matrix || header.is_empty() && !shape.has_row_labels) {
+    if !is_clear && (is_matrix || header.is_empty() && !shape.has_row_labels && shape.nodes > 2) {
         let (read, other) =
             if is_matrix { ("an adjacency matrix", "edges") } else { ("an edge list", "matrix") };
         notes.push(format!(

@@ -2,6 +2,8 @@
 
 use std::mem::take;
 
+use gsp_core::Edge;
+
 use super::headings::{self, edge_ends, may_be_edge_ends};
 use super::labels::Labels;
 use super::number::{Numbers, is_number, is_text, whole_number};
@@ -77,8 +79,25 @@ pub(super) fn read(
         notes.push(format!("gave weight 1 to {} without one", count(dicts.without, "edge")));
     }
     labels.check_for_strays(notes)?;
+    if columns.first_row == 0 && columns.width == 2 {
+        doubt_first_edge(&table.sample[0], &list, labels.len(), notes);
+    }
     let (nodes, names) = labels.into_names(&mut list)?;
     Ok(Entries::new(nodes, names, Listing::Edges, list))
+}
+
+/// Notes a first edge that could be a header, or the counts of nodes and edges.
+fn doubt_first_edge(first: &Row, list: &[Edge], labels: usize, notes: &mut Notes) {
+    // Labels are numbered as they are met, so this edge's are 0 and 1.
+    let is_apart = list.len() > 1 && list[1..].iter().all(|&(from, to, _)| from.min(to) > 1);
+    let is_counts = first.cell(1).parse() == Ok(list.len() - 1)
+        && first.cell(0).parse().is_ok_and(|nodes: usize| nodes.abs_diff(labels) <= 2);
+    if is_counts || (is_apart && is_text(first.cell(0)) && is_text(first.cell(1))) {
+        notes.push(format!(
+            "read line {} as an edge. If it is a header, change it to source and target",
+            first.line
+        ));
+    }
 }
 
 fn is_totals(row: &Row) -> bool {
@@ -143,7 +162,9 @@ fn header_row(table: &Table) -> Option<usize> {
                 .any(|r| r.cells.iter().take(2).any(|c| sample[row].cells[..2].contains(c)))
         };
         if !sample[..=row].iter().any(has_numbers)
-            && (row == 0 || table.width > 2)
+            && (row == 0
+                || table.width > 2
+                || headings::is_one_of(sample[row].cell(0), "source from"))
             && (table.width > 2 || !recurs())
         {
             return Some(row);
@@ -168,6 +189,12 @@ fn header_row(table: &Table) -> Option<usize> {
 fn columns(table: &Table, options: &GraphOptions, notes: &mut Notes) -> Result<Columns, Fault> {
     let header_row = header_row(table);
     let mut first_row = header_row.map_or(0, |row| row + 1);
+    if let Some(row @ 1..) = header_row {
+        notes.push(format!(
+            "skipped what stands above the header on line {}",
+            table.sample[row].line
+        ));
+    }
     let commented = table.commented_header().filter(|row| edge_ends(&row.cells).is_some());
     let header = header_row.map(|row| &table.sample[row]).or(commented.as_ref());
     let columns = match header {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::number::is_missing;
 use crate::io::error::{Fault, refuse};
 
 /// Stands for any run of spaces and tabs.
@@ -71,6 +72,15 @@ impl<'a> Rows<'a> {
         match bytes[bytes.iter().take_while(|byte| is_blank(byte)).count()..] {
             [b'`', b'`', b'`', ..] | [b'#' | b'%'] => true,
             [b'#' | b'%', b' ' | b'#' | b'%' | b'\r' | b'\n', ..] => true,
+            [b'#', ..]
+                if self
+                    .rest
+                    .split(['\t', '\r', '\n', ' ', ',', ';'])
+                    .next()
+                    .is_some_and(|word| !word.is_empty() && is_missing(word)) =>
+            {
+                false
+            }
             [b'#' | b'%', ..] => {
                 let cells =
                     self.rest.lines().next().unwrap_or("").split(char::from(self.separator));

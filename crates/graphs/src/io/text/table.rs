@@ -39,7 +39,7 @@ impl<'a> Table<'a> {
         let usual = sample.iter().filter(|row| row.cells.len() == rows.width);
         let titles = title_rows(&sample, usual.map(Row::extent).max().unwrap_or(1));
         if titles > 0 {
-            let (lines, first) = (count(titles, "line"), quoted(&sample[0].cells.join(" ").trim()));
+            let (lines, first) = (count(titles, "line"), quoted(sample[0].cells.join(" ").trim()));
             notes.push(format!("skipped {lines} above the table, starting with {first}"));
         }
         sample.drain(..titles);
