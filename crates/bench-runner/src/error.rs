@@ -40,5 +40,5 @@ failed_runs!(
     samplers::Error,
     figures::Error,
     graphs::output::WriteError,
-    polars::error::PolarsError
+    polars_core::error::PolarsError
 );

@@ -21,6 +21,7 @@ mod console;
 mod error;
 mod init;
 mod listing;
+mod parquet;
 mod report;
 mod results;
 mod runner;

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use graphs::output::guard_cell;
-use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
+use polars_core::prelude::{Column, DataFrame};
+use polars_io::prelude::{CsvWriter, SerWriter};
 
 use crate::error::Result;
 

@@ -1,6 +1,6 @@
 //! Rows become tables: the summary, every trial, the timings, and a digest for the terminal.
 
-use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter};
+use polars_core::prelude::{Column, DataFrame};
 
 use super::figure::{curves, group, plots_expected, plotted, x_label};
 use super::{Cells, Row, Sweep};
@@ -69,11 +69,7 @@ pub(super) fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
     columns.extend(
         sweep.axes.parameter.as_ref().map(|swept| number(&swept.name, |(row, ..)| row.parameter)),
     );
-    let mut bytes = Vec::new();
-    ParquetWriter::new(&mut bytes)
-        .with_compression(ParquetCompression::Lz4Raw)
-        .finish(&mut DataFrame::new(trials.len(), columns)?)?;
-    Ok(bytes)
+    crate::parquet::encode(&DataFrame::new(trials.len(), columns)?)
 }
 
 /// Each cell's seconds. The first cell to need a basis pays for it.

@@ -2,9 +2,29 @@
 
 use std::process::Stdio;
 
-use polars::prelude::{ParquetReader, SerReader};
+use polars_core::utils::arrow::array::Float64Array;
+use polars_parquet::read::{self, BasicDecompressor, PageReader};
 
 use crate::{Folder, SMALL, method, number};
+
+fn parquet_column(path: &std::path::Path, name: &str) -> Vec<f64> {
+    let bytes = std::fs::read(path).unwrap();
+    let metadata = read::read_metadata(&mut std::io::Cursor::new(&bytes)).unwrap();
+    let field = read::infer_schema(&metadata).unwrap().get(name).unwrap().clone();
+    let mut values = Vec::new();
+    for group in &metadata.row_groups {
+        let column = group.columns_under_root_iter(name).unwrap().next().unwrap();
+        let range = column.byte_range();
+        let chunk = bytes[range.start as usize..range.end as usize].to_vec();
+        let pages = PageReader::new(std::io::Cursor::new(chunk.into()), column, vec![], usize::MAX);
+        let pages = vec![BasicDecompressor::new(pages, vec![])];
+        let types = vec![&column.descriptor().descriptor.primitive_type];
+        for array in read::column_iter_to_arrays(pages, types, field.clone(), None).unwrap().0 {
+            values.extend(array.as_any().downcast_ref::<Float64Array>().unwrap().values_iter());
+        }
+    }
+    values
+}
 
 #[test]
 fn the_summary_depends_on_neither_threads_nor_other_methods() {
@@ -33,12 +53,7 @@ fn the_trials_agree_with_the_summary_and_the_closed_form() {
         .replace("variance = 0.5", "variance = 0.5\ntail_variance = 5e-3");
     let folder = Folder::with(&config.replace("[3, 4, 8]", "[4, 8]\nsnr_db = [5, 20]"));
     folder.ok("a.toml");
-    let trials =
-        ParquetReader::new(std::fs::File::open(folder.path("results/a/trials.parquet")).unwrap())
-            .finish()
-            .unwrap();
-    let errors: Vec<f64> =
-        trials.column("rmse").unwrap().f64().unwrap().into_no_null_iter().collect();
+    let errors = parquet_column(&folder.path("results/a/trials.parquet"), "rmse");
     assert_eq!(errors.len(), 16 * 3000);
     for (row, errors) in folder.rows("a").iter().zip(errors.chunks(3000)) {
         assert!(
