@@ -242,9 +242,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3, help="timed runs (default 3)")
     parser.add_argument("--only", action="append", choices=CASES, help="repeatable")
-    parser.add_argument(
-        "--binary", type=Path, help="a graph-sample, instead of building"
-    )
+    parser.add_argument("--binary", type=Path, help="a graph-sample, instead of building")
     args = parser.parse_args()
     if args.repeats < 1:
         parser.error("--repeats must be at least 1")

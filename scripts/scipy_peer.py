@@ -41,9 +41,7 @@ def by_shift_invert(laplacian: Any, count: int) -> Any:
         options={"SymmetricMode": True},
     )
     solve = sparse_linalg.LinearOperator(laplacian.shape, factor.solve, dtype=float)
-    return sparse_linalg.eigsh(
-        laplacian, count, sigma=-shift, OPinv=solve, tol=ARPACK_TOLERANCE
-    )
+    return sparse_linalg.eigsh(laplacian, count, sigma=-shift, OPinv=solve, tol=ARPACK_TOLERANCE)
 
 
 def qr_picks(basis: Array) -> list[int]:

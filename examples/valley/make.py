@@ -19,9 +19,7 @@ def write(name: str, rows: list[list[str]]) -> None:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
 
-def temperatures(
-    places: NDArray[np.float64], rng: np.random.Generator
-) -> NDArray[np.float64]:
+def temperatures(places: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.float64]:
     """A daily cycle that is strongest on the valley's floor, drifting weather, and noise."""
     height = np.abs(places[:, 1] - floor(places[:, 0])) / 8
     distances = np.linalg.norm(places[:, None] - places, axis=2)
@@ -43,16 +41,14 @@ def floor(east: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def main() -> None:
     rng = np.random.default_rng(1)
-    east, across = np.meshgrid(
-        np.linspace(2, 38, 12), np.linspace(-7, 7, 5), indexing="ij"
-    )
+    east, across = np.meshgrid(np.linspace(2, 38, 12), np.linspace(-7, 7, 5), indexing="ij")
     places = np.column_stack([east.ravel(), (floor(east) + across).ravel()])
     places = (places + rng.uniform(-1.2, 1.2, places.shape)).round(1)
     names = [f"S{site + 1:02}" for site in range(SITES)]
     write(
         "sites.csv",
         [["site", "x", "y"]]
-        + [[n, str(x), str(y)] for n, (x, y) in zip(names, places)],
+        + [[n, str(x), str(y)] for n, (x, y) in zip(names, places, strict=True)],
     )
 
     header = ["time", *names]
@@ -64,10 +60,7 @@ def main() -> None:
     write("later.csv", [header, *rows[PAST:]])
 
     columns = [0, *(header.index(name) for name in SENSORS)]
-    readings = [
-        [row[column] for column in columns]
-        for row in [header, *rows[PAST + 4 : PAST + 7]]
-    ]
+    readings = [[row[column] for column in columns] for row in [header, *rows[PAST + 4 : PAST + 7]]]
     readings[2][1] = ""  # One sensor fails once.
     write("readings.csv", readings)
 

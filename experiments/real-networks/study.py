@@ -99,26 +99,21 @@ def synthetic(name: str, nodes: int, is_rough: bool, scratch: Path) -> Network:
     distances = np.linalg.norm(points[:, None] - points, axis=2)
     covariance = np.exp(-distances / 0.3) if is_rough else np.exp(-(distances**2) / 0.1)
     values = (
-        np.linalg.cholesky(covariance + 0.01 * np.eye(nodes))
-        @ rng.normal(size=(nodes, 160))
+        np.linalg.cholesky(covariance + 0.01 * np.eye(nodes)) @ rng.normal(size=(nodes, 160))
     ).T
     paths = [scratch / f"{name}-{part}.csv" for part in ("points", "past", "future")]
     names = ",".join(map(str, range(nodes)))
     for path, table, header in zip(
-        paths, (points, values[:80], values[80:]), ("x,y", names, names)
+        paths, (points, values[:80], values[80:]), ("x,y", names, names), strict=True
     ):
         np.savetxt(path, table, delimiter=",", header=header, comments="")
-    return Network(
-        name, [str(paths[0]), "--points"], paths[1], paths[2], 20, range(6, 50, 3)
-    )
+    return Network(name, [str(paths[0]), "--points"], paths[1], paths[2], 20, range(6, 50, 3))
 
 
 def pysensors_errors(network: Network) -> dict[str, float]:
     past, later = network.load(network.history), network.load(network.later)
     basis = pysensors.basis.SVD(n_basis_modes=network.samples, random_state=0)
-    model = pysensors.SSPOR(basis=basis, n_sensors=network.samples).fit(
-        past, quiet=True, seed=0
-    )
+    model = pysensors.SSPOR(basis=basis, n_sensors=network.samples).fit(past, quiet=True, seed=0)
     readings = later[:, model.get_selected_sensors()]
     return {
         f"PySensors, {name}": float(
@@ -143,9 +138,7 @@ def with_gaps(network: Network, scratch: Path) -> Network:
 
 def scores(network: Network, scratch: Path) -> dict[str, float]:
     budget, default = [network.samples], SETTINGS["default with history: gfs, ridge"]
-    errors = {
-        name: evaluate(network, budget, flags)[0] for name, flags in SETTINGS.items()
-    }
+    errors = {name: evaluate(network, budget, flags)[0] for name, flags in SETTINGS.items()}
     errors["default with a thinned history"] = evaluate(
         with_gaps(network, scratch), budget, default
     )[0]
@@ -168,9 +161,7 @@ def write(name: str, columns: dict[str, dict[str, float]]) -> None:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["setting", *columns])
         for setting in next(iter(columns.values())):
-            table.writerow(
-                [setting, *(f"{column[setting]:#.4g}" for column in columns.values())]
-            )
+            table.writerow([setting, *(f"{column[setting]:#.4g}" for column in columns.values())])
 
 
 def main() -> None:
@@ -208,20 +199,14 @@ def main() -> None:
             {
                 network.name: {
                     name: float(
-                        np.exp(
-                            np.mean(
-                                np.log(evaluate(network, list(network.budgets), flags))
-                            )
-                        )
+                        np.exp(np.mean(np.log(evaluate(network, list(network.budgets), flags))))
                     )
                     for name, flags in SETTINGS.items()
                 }
                 for network in trials
             },
         )
-        write(
-            "scores.csv", {network.name: scores(network, scratch) for network in real}
-        )
+        write("scores.csv", {network.name: scores(network, scratch) for network in real})
 
 
 if __name__ == "__main__":

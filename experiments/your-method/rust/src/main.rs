@@ -9,7 +9,12 @@ use bench_runner::samplers::{Entry, Error, Estimator, Problem, Properties, Regis
 struct HighestDegree;
 
 impl Sampler for HighestDegree {
-    fn select(&self, problem: &Problem, samples: usize, _: &mut Stream) -> Result<Vec<usize>, Error> {
+    fn select(
+        &self,
+        problem: &Problem,
+        samples: usize,
+        _: &mut Stream,
+    ) -> Result<Vec<usize>, Error> {
         let degrees = problem.laplacian().degrees();
         let mut nodes: Vec<usize> = (0..problem.nodes()).collect();
         nodes.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
@@ -25,15 +30,25 @@ impl Sampler for HighestDegree {
 struct MeanEverywhere;
 
 impl Estimator for MeanEverywhere {
-    fn rebuild(&self, problem: &Problem, nodes: &[usize], readings: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-        let means: Vec<f64> = readings.col_iter().map(|snapshot| snapshot.sum() / nodes.len() as f64).collect();
+    fn rebuild(
+        &self,
+        problem: &Problem,
+        nodes: &[usize],
+        readings: MatRef<'_, f64>,
+    ) -> Result<Mat<f64>, Error> {
+        let means: Vec<f64> =
+            readings.col_iter().map(|snapshot| snapshot.sum() / nodes.len() as f64).collect();
         Ok(Mat::from_fn(problem.nodes(), means.len(), |_, snapshot| means[snapshot]))
     }
 }
 
 fn main() -> Result<ExitCode, Error> {
     let mut registry = Registry::builtin();
-    registry.add_sampler(Entry::new("degree", "the nodes of highest degree", "", &[], |_| Ok(Box::new(HighestDegree))))?;
-    registry.add_estimator(Entry::new("mean", "the readings' mean everywhere", "", &[], |_| Ok(Box::new(MeanEverywhere))))?;
+    registry.add_sampler(Entry::new("degree", "the nodes of highest degree", "", &[], |_| {
+        Ok(Box::new(HighestDegree))
+    }))?;
+    registry.add_estimator(Entry::new("mean", "the readings' mean everywhere", "", &[], |_| {
+        Ok(Box::new(MeanEverywhere))
+    }))?;
     Ok(bench_runner::run(std::env::args_os(), &registry))
 }

@@ -12,9 +12,7 @@ XY = np.array([[0.0, 0.0], [1.0, 0.0], [2.0, 1.0], [4.0, 1.0]])
 LAPLACIAN = np.diag(PATH.sum(axis=1)) - PATH
 
 scipy.io.savemat(HERE / "dense.mat", {"A": PATH.astype("int16"), "note": "a path"})
-scipy.io.savemat(
-    HERE / "sparse.mat", {"A": sp.csc_array(PATH), "xy": XY}, do_compression=True
-)
+scipy.io.savemat(HERE / "sparse.mat", {"A": sp.csc_array(PATH), "xy": XY}, do_compression=True)
 scipy.io.savemat(HERE / "two.mat", {"A": PATH, "B": sp.csc_array(PATH > 0)})
 STRUCT = {"A": PATH > 0, "W": sp.csc_array(PATH), "L": LAPLACIAN, "coords": XY, "N": 4}
 scipy.io.savemat(HERE / "struct.mat", {"G": STRUCT})
