@@ -10,10 +10,14 @@ use crate::{Line, Marker, Panel, Series, Style};
 /// A value is an outlier above this many times the panel's upper quartile.
 const LINEAR_OUTLIER: f64 = 2.5;
 const LOGARITHMIC_OUTLIER: f64 = 20.0;
+/// It must also lie this many times above the values that stay on the axis.
+const OUTLIER_GAP: f64 = 1.3;
 /// A longer curve gets a marker on every few points only.
 const MOST_MARKERS: usize = 16;
 const ARROW_TEXT: f64 = 10.0;
 const ARROW_ROW: f64 = 12.0;
+/// The share added above the data for the labels of vertical lines.
+const MARK_HEADROOM: f64 = 0.17;
 
 pub(crate) struct Plot<'a> {
     panel: &'a Panel,
@@ -32,7 +36,10 @@ fn ceiling(panel: &Panel) -> f64 {
     values.sort_by(f64::total_cmp);
     match values.get(values.len().saturating_sub(1) * 3 / 4) {
         Some(&quartile) if panel.y.sheds_outliers && quartile > 0.0 => {
-            quartile * if panel.y.logarithmic { LOGARITHMIC_OUTLIER } else { LINEAR_OUTLIER }
+            let far =
+                quartile * if panel.y.logarithmic { LOGARITHMIC_OUTLIER } else { LINEAR_OUTLIER };
+            let stays = |top: f64, value: f64| value <= far.max(top * OUTLIER_GAP);
+            values.iter().fold(quartile, |top, &value| if stays(top, value) { value } else { top })
         }
         _ => f64::INFINITY,
     }
@@ -59,7 +66,8 @@ impl<'a> Plot<'a> {
             .map(|point| stacked(point.x))
             .max()
             .unwrap_or(0);
-        Self { panel, x, y: y.with_headroom(0.075 * rows.min(6) as f64), ceiling }
+        let labels = if panel.marks.is_empty() { 0.0 } else { MARK_HEADROOM };
+        Self { panel, x, y: y.with_headroom(labels.max(0.075 * rows.min(6) as f64)), ceiling }
     }
 
     pub fn has_outliers(&self) -> bool {
@@ -72,7 +80,7 @@ impl<'a> Plot<'a> {
             let [x, _] = self.spot(area, *x, 1.0);
             let style = Style { colour: MUTED, marker: Marker::None, line: Line::Dotted };
             canvas.curve(&[[x, area.top], [x, area.bottom]], style, 0.9);
-            let spot = [x - 6.0, f64::midpoint(area.top, area.bottom)];
+            let spot = [x - 6.0, area.top + 4.0 + text_width(label, ARROW_TEXT) / 2.0];
             canvas.text(label, spot, ARROW_TEXT, Anchor::Upright, MUTED);
         }
         for series in self.panel.series.iter().rev() {

@@ -58,7 +58,9 @@ impl Scale {
             values.filter(|&value| (0.0..=1.0).contains(&self.share(value))).collect()
         };
         let choices = [&[1.0, 2.0, 3.0, 5.0, 7.0][..], &[1.0, 2.0, 5.0], &[1.0, 3.0], &[1.0]];
-        match choices.into_iter().map(within).find(|values| values.len() <= most) {
+        // Ticks between the powers of ten would crowd those that skip decades.
+        let choices = choices.into_iter().filter(|leads| stride == 1 || leads.len() == 1);
+        match choices.map(within).find(|values| values.len() <= most) {
             Some(values) if values.len() >= 3 || self.high - self.low > 1.0 => {
                 values.into_iter().map(|value| (value, short(value, 2))).collect()
             }
@@ -127,6 +129,7 @@ mod tests {
         assert_eq!(labels(&[-0.02, 0.061], false), "−0.02 0.00 0.02 0.04 0.06");
         assert_eq!(labels(&[0.02, 0.5], true), "0.02 0.05 0.1 0.2 0.5");
         assert_eq!(labels(&[100.0, 1e6], true), "100 1000 10000 10⁵ 10⁶");
+        assert_eq!(labels(&[1e-3, 1e4], true), "0.01 1 100 10000");
         assert_eq!(short(-0.000254, 2), "−2.5·10⁻⁴");
     }
 }

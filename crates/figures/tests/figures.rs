@@ -38,6 +38,15 @@ fn an_outlier_is_printed_and_does_not_stretch_the_axis() {
 }
 
 #[test]
+fn a_value_close_to_the_rest_is_no_outlier() {
+    let values = [&[0.05; 12][..], &[0.12, 0.13, 0.16, 2.0]].concat();
+    let figure = chart("a", &values, Axis::linear("y").shedding_outliers()).draw().unwrap();
+    let mut arrows = texts(figure.svg());
+    arrows.retain(|text| text.starts_with('↑'));
+    assert_eq!(arrows, ["↑2"]);
+}
+
+#[test]
 fn every_format_is_the_same_each_time() {
     for (ending, start) in [("svg", &b"<svg"[..]), ("PNG", b"\x89PNG"), ("pdf", b"%PDF")] {
         let encode = || {
