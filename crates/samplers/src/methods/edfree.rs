@@ -2,13 +2,13 @@
 //!
 //! H is the degree-12 Chebyshev interpolant of exp(−ν · (edges/N) · (M/N) · (K/N) · λ/2) in the
 //! normalised Laplacian. The first node has the largest column sum of |H|. Then, with c the sum of
-//! the chosen columns, the next maximises |H| · max(mean(c) − c, 0). H is dense, so a step takes
-//! O(N²), and it depends on M, so the sets are not nested.
+//! the chosen columns, the next maximises |H| · max(mean(c) − c, 0). H is dense, and it depends
+//! on M, so the sets are not nested. Only nodes whose bound could win are scored at a step.
 
-use gsp_core::{ChebyshevFilter, Exec, Factor, Shift, Stream, dot, ensure_memory};
+use gsp_core::{ChebyshevFilter, Factor, Shift, Stream, dot, ensure_memory};
 
 use crate::error::limit_nodes;
-use crate::greedy::{Greedy, add_scaled, for_each_row, grow, lowest};
+use crate::greedy::{Greedy, add_scaled, grow, lowest};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry, Size};
 
 pub(crate) const NU: Parameter = Parameter::new("nu", "75", "the width of the heat kernel");
@@ -51,7 +51,9 @@ impl Sampler for EdFree {
             exec,
         );
         kernel.as_mut_slice().iter_mut().for_each(|entry| *entry = entry.abs());
-        let mut state = State { kernel, exec, covered: vec![0.0; nodes], wanted: vec![1.0; nodes] };
+        let masses: Vec<f64> = (0..nodes).map(|node| kernel.row(node).iter().sum()).collect();
+        let (covered, wanted) = (vec![0.0; nodes], vec![1.0; nodes]);
+        let mut state = State { kernel, bounds: masses.clone(), masses, covered, wanted };
         grow(&mut state, problem, samples)
     }
 
@@ -64,32 +66,44 @@ impl Sampler for EdFree {
     }
 }
 
-struct State<'a> {
+/// A bound this close to the best score may hide a tie, or a rounding error.
+const NEAR: f64 = 1.0 - 1e-6;
+
+struct State {
     /// |H|.
     kernel: Factor,
-    exec: &'a Exec,
+    /// Its row sums.
+    masses: Vec<f64>,
+    /// No node's score is above its bound.
+    bounds: Vec<f64>,
     covered: Vec<f64>,
     /// How much each node still lacks.
     wanted: Vec<f64>,
 }
 
-impl Greedy for State<'_> {
+impl Greedy for State {
     fn best(&mut self, open: &[bool]) -> Result<Option<usize>, Error> {
-        let mut scores = vec![0.0; open.len()];
-        for_each_row(
-            &self.kernel,
-            &mut scores,
-            self.exec,
-            #[inline(always)]
-            |row, score| *score = dot(row, &self.wanted),
-        );
-        Ok(lowest(open, |node| -scores[node]))
+        let favourite = lowest(open, |node| -self.bounds[node]);
+        let mut best = 0.0f64;
+        for node in favourite.into_iter().chain(0..open.len()).filter(|&node| open[node]) {
+            if self.bounds[node] >= NEAR * best {
+                self.bounds[node] = dot(self.kernel.row(node), &self.wanted);
+                best = best.max(self.bounds[node]);
+            }
+        }
+        Ok(lowest(open, |node| -self.bounds[node]))
     }
 
     fn add(&mut self, node: usize) -> Result<(), Error> {
         add_scaled(&mut self.covered, 1.0, self.kernel.row(node));
         let mean = self.covered.iter().sum::<f64>() / self.covered.len() as f64;
-        self.wanted = self.covered.iter().map(|covered| (mean - covered).max(0.0)).collect();
+        let mut rise = 0.0f64;
+        for (wanted, covered) in self.wanted.iter_mut().zip(&self.covered) {
+            let lack = (mean - covered).max(0.0);
+            rise = rise.max(lack - *wanted);
+            *wanted = lack;
+        }
+        add_scaled(&mut self.bounds, rise, &self.masses);
         Ok(())
     }
 }
