@@ -141,9 +141,7 @@ pub fn summary(claims: &[Claim]) -> Table {
             eigen_free,
             under_exact,
             under_eigen_free,
-            worst
-                .reading
-                .map_or(worst.setting.clone(), |reading| format!("{} ({reading})", worst.setting)),
+            &*worst.setting,
             value,
             low,
             high,
