@@ -61,6 +61,7 @@ impl Figure {
         // At this resolution three panels span the seven inches of a two-column page.
         let page = svg2pdf::PageOptions { dpi: 132.0 };
         svg2pdf::to_pdf(&self.tree()?, svg2pdf::ConversionOptions::default(), page)
+            .map(|pdf| with_sorted_resources(&pdf))
             .map_err(render_error)
     }
 
@@ -82,4 +83,16 @@ impl Figure {
         options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
         usvg::Tree::from_str(&self.svg, &options).map_err(render_error)
     }
+}
+
+/// svg2pdf lists a page's resources in a hash map's order. Sorting those lines gives equal figures
+/// equal bytes, and moves no object, so the file's offsets stay valid.
+fn with_sorted_resources(pdf: &[u8]) -> Vec<u8> {
+    let kind = |line: &[u8]| match line.strip_prefix(b"      /") {
+        Some(&[first, second, b'0'..=b'9', ..]) => Some([first, second]),
+        _ => None,
+    };
+    let mut lines: Vec<&[u8]> = pdf.split_inclusive(|&byte| byte == b'\n').collect();
+    lines.chunk_by_mut(|a, b| kind(a).is_some() && kind(a) == kind(b)).for_each(<[_]>::sort);
+    lines.concat()
 }

@@ -62,6 +62,15 @@ fn every_format_is_the_same_each_time() {
 }
 
 #[test]
+fn a_pdf_with_translucent_edges_is_the_same_each_time() {
+    let points: Vec<[f64; 2]> =
+        (0..30).map(|node| [f64::from(node), f64::from(node % 7)]).collect();
+    let path = Drawing::new("path", &points, (1..30).map(|node| (node - 1, node)));
+    let figure = draw_graphs("", &[path]).unwrap();
+    assert!(figure.pdf().unwrap() == figure.pdf().unwrap());
+}
+
+#[test]
 fn degenerate_data_is_drawn_or_refused() {
     for values in
         [&[][..], &[0.0], &[3.0, 3.0], &[-1.0, 1e-320], &[1e-200, 1e200], &[1e15, 1e15 + 1.0]]
