@@ -8,7 +8,7 @@
 use gsp_core::{ChebyshevFilter, Factor, Shift, Stream, dot, ensure_memory};
 
 use crate::error::limit_nodes;
-use crate::greedy::{Greedy, add_scaled, grow, lowest};
+use crate::greedy::{Greedy, add_scaled, candidates, grow, lowest};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry, Size};
 
 pub(crate) const NU: Parameter = Parameter::new("nu", "75", "the width of the heat kernel");
@@ -85,7 +85,7 @@ impl Greedy for State {
     fn best(&mut self, open: &[bool]) -> Result<Option<usize>, Error> {
         let favourite = lowest(open, |node| -self.bounds[node]);
         let mut best = 0.0f64;
-        for node in favourite.into_iter().chain(0..open.len()).filter(|&node| open[node]) {
+        for node in favourite.into_iter().chain(candidates(open)) {
             if self.bounds[node] >= NEAR * best {
                 self.bounds[node] = dot(self.kernel.row(node), &self.wanted);
                 best = best.max(self.bounds[node]);

@@ -186,8 +186,8 @@ fn heads_with_ids(grid: &Grid) -> bool {
     };
     let mut numbers = grid.numbers();
     let body = (1..grid.rows()).flat_map(|row| &grid.row(row)[skipped..]);
-    let has_gaps = body.clone().any(|cell| is_missing(cell));
-    let values = body.filter_map(|cell| numbers.parse(cell, 0));
+    let has_gaps = || body.clone().any(|cell| is_missing(cell));
+    let values = body.clone().filter_map(|cell| numbers.parse(cell, 0));
     let (mut low, mut high, mut has_fractions) = (f64::INFINITY, f64::NEG_INFINITY, false);
     for value in values {
         (low, high) = (low.min(value), high.max(value));
@@ -198,7 +198,7 @@ fn heads_with_ids(grid: &Grid) -> bool {
     let counts_up = ids.is_sorted_by(|a, b| a.checked_add(1) == Some(*b));
     2 * outside.count() > ids.len()
         || (ids.len() >= SURELY_IDS && (counts_up || has_fractions))
-        || (counts_up && (has_fractions || has_gaps) && (0..=1).contains(&ids[0]))
+        || (counts_up && (0..=1).contains(&ids[0]) && (has_fractions || has_gaps()))
 }
 
 fn by_snapshot<'a>(grid: &'a Grid, header: Option<usize>, notes: &mut Notes) -> Sheet<'a> {

@@ -72,15 +72,7 @@ impl<'a> Rows<'a> {
         match bytes[bytes.iter().take_while(|byte| is_blank(byte)).count()..] {
             [b'`', b'`', b'`', ..] | [b'#' | b'%'] => true,
             [b'#' | b'%', b' ' | b'#' | b'%' | b'\r' | b'\n', ..] => true,
-            [b'#', ..]
-                if self
-                    .rest
-                    .split(['\t', '\r', '\n', ' ', ',', ';'])
-                    .next()
-                    .is_some_and(|word| !word.is_empty() && is_missing(word)) =>
-            {
-                false
-            }
+            [b'#', ..] if self.is_at_spreadsheet_error() => false,
             [b'#' | b'%', ..] => {
                 let cells =
                     self.rest.lines().next().unwrap_or("").split(char::from(self.separator));
@@ -88,6 +80,12 @@ impl<'a> Rows<'a> {
             }
             _ => false,
         }
+    }
+
+    /// A cell such as `#N/A` starts like a comment, but is a missing value.
+    fn is_at_spreadsheet_error(&self) -> bool {
+        let word = self.rest.split(['\t', '\r', '\n', ' ', ',', ';']).next();
+        word.is_some_and(|word| !word.is_empty() && is_missing(word))
     }
 
     /// Splits the next line, or lines if a quoted cell spans them.
