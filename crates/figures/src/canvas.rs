@@ -6,7 +6,7 @@ use plotters::prelude::{Color, DrawingBackend, FontTransform, IntoFont, RGBColor
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::figure::render_error;
-use crate::theme::{Colour, INK, PAPER};
+use crate::theme::{Colour, PAPER};
 use crate::{Error, Figure, Line, Marker, Style};
 
 pub(crate) type Spot = [f64; 2];
@@ -183,12 +183,11 @@ impl Canvas<'_> {
         self.path(&outline, style.colour, 1.1);
     }
 
-    /// Text that stays legible over a drawing.
-    pub fn haloed_text(&mut self, text: &str, [x, y]: Spot, size: f64, anchor: Anchor) {
-        for [dx, dy] in [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]] {
-            self.text(text, [x + dx, y + dy], size, anchor, PAPER);
-        }
-        self.text(text, [x, y], size, anchor, INK);
+    /// A pale rectangle, on which text stays legible over a drawing.
+    pub fn veil(&mut self, from: Spot, to: Spot) {
+        let style = rgb(PAPER).mix(0.8).filled();
+        let result = self.backend.draw_rect(fine(from), fine(to), &style, true);
+        self.keep(result);
     }
 
     /// One line of text, centred vertically on its spot.

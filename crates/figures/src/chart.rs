@@ -1,6 +1,6 @@
 //! What a chart shows: panels of curves.
 
-use crate::page::Page;
+use crate::page::{Key, Page};
 use crate::plot::Plot;
 use crate::{Error, Figure, Style};
 
@@ -137,7 +137,7 @@ impl Chart {
     /// # Errors
     /// If it has no panel or more than 200, or a number is not finite.
     pub fn draw(&self) -> Result<Figure, Error> {
-        let mut legend: Vec<(&str, Style)> = Vec::new();
+        let mut legend: Vec<(&str, Key)> = Vec::new();
         for series in self.panels.iter().flat_map(|panel| &panel.series) {
             if !series.points.iter().all(|point| {
                 (point.x.abs() + point.y.abs() + point.low.abs() + point.high.abs()) < 1e300
@@ -148,7 +148,7 @@ impl Chart {
                 )));
             }
             if !series.points.is_empty() && legend.iter().all(|&(name, _)| name != series.name) {
-                legend.push((&series.name, series.style));
+                legend.push((&series.name, Key::Curve(series.style)));
             }
         }
         let plots: Vec<Plot> = self.panels.iter().map(Plot::new).collect();

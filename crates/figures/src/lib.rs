@@ -23,6 +23,6 @@ mod scale;
 mod theme;
 
 pub use chart::{Axis, Chart, Panel, Series};
-pub use drawing::{Drawing, draw_graphs};
+pub use drawing::{Drawing, Site, draw_graphs};
 pub use figure::{Error, Figure};
 pub use theme::{Line, Marker, Style};

@@ -2,7 +2,7 @@
 
 use crate::canvas::{Anchor, Canvas, Spot, fit, paint, text_width};
 use crate::theme::{INK, MUTED};
-use crate::{Error, Figure, Style};
+use crate::{Error, Figure, Site, Style};
 
 pub(crate) const TEXT: f64 = 13.0;
 pub(crate) const SMALL_TEXT: f64 = 11.5;
@@ -23,12 +23,54 @@ pub(crate) struct Frame {
     pub bottom: f64,
 }
 
+impl Frame {
+    /// The rectangle that reaches `half` its width and height to each side of `centre`.
+    pub fn around([x, y]: Spot, half: Spot) -> Self {
+        Self { left: x - half[0], top: y - half[1], right: x + half[0], bottom: y + half[1] }
+    }
+
+    pub fn centre(self) -> Spot {
+        [self.left.midpoint(self.right), self.top.midpoint(self.bottom)]
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        let half = [self.right - self.left, self.bottom - self.top].map(|side| side / 2.0 + margin);
+        Self::around(self.centre(), half)
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.left < other.right
+            && other.left < self.right
+            && self.top < other.bottom
+            && other.top < self.bottom
+    }
+}
+
+/// What the legend shows beside a name.
+#[derive(Clone, Copy)]
+pub(crate) enum Key {
+    Curve(Style),
+    Site(Site),
+}
+
+impl Key {
+    fn draw(self, canvas: &mut Canvas, [x, y]: Spot) {
+        match self {
+            Self::Curve(style) => {
+                canvas.curve(&[[x, y], [x + KEY_WIDTH - 6.0, y]], style, 1.5);
+                canvas.marker([x + KEY_WIDTH / 2.0 - 3.0, y], style);
+            }
+            Self::Site(site) => site.draw(canvas, [x + KEY_WIDTH - 12.0, y], 3.0, None),
+        }
+    }
+}
+
 pub(crate) struct Page<'a> {
     pub title: &'a str,
     pub headings: Vec<&'a str>,
     pub columns: usize,
     pub panel_size: Spot,
-    pub legend: Vec<(&'a str, Style)>,
+    pub legend: Vec<(&'a str, Key)>,
     pub note: &'a str,
 }
 
@@ -91,10 +133,9 @@ impl Page<'_> {
                     },
                 );
             }
-            for (&(name, style), [x, y]) in self.legend.iter().zip(&keys) {
+            for (&(name, key), [x, y]) in self.legend.iter().zip(&keys) {
                 let (x, y) = (MARGIN + x, legend_top + y);
-                canvas.curve(&[[x, y], [x + KEY_WIDTH - 6.0, y]], style, 1.5);
-                canvas.marker([x + KEY_WIDTH / 2.0 - 3.0, y], style);
+                key.draw(canvas, [x, y]);
                 canvas.text(
                     &fit(name, TEXT, inner - KEY_WIDTH),
                     [x + KEY_WIDTH, y],

@@ -1,6 +1,6 @@
 //! Figures as their files show them.
 
-use figures::{Axis, Chart, Drawing, Panel, Series, Style, draw_graphs};
+use figures::{Axis, Chart, Drawing, Panel, Series, Site, Style, draw_graphs};
 
 fn chart(name: &str, values: &[f64], y: Axis) -> Chart {
     let series =
@@ -66,6 +66,7 @@ fn a_pdf_with_translucent_edges_is_the_same_each_time() {
     let points: Vec<[f64; 2]> =
         (0..30).map(|node| [f64::from(node), f64::from(node % 7)]).collect();
     let path = Drawing::new("path", &points, (1..30).map(|node| (node - 1, node)));
+    let path = path.sensor(3, "three").sensor(20, "twenty");
     let figure = draw_graphs("", &[path]).unwrap();
     assert!(figure.pdf().unwrap() == figure.pdf().unwrap());
 }
@@ -90,4 +91,22 @@ fn a_large_graph_gives_a_small_file() {
         (0..250_000).map(|node| [f64::from(node % 500), f64::from(node / 500)]).collect();
     let grid = Drawing::new("grid", &points, (1..250_000).map(|node| (node - 1, node)));
     assert!(draw_graphs("", &[grid]).unwrap().svg().len() < 4_000_000);
+}
+
+#[test]
+fn the_legend_names_the_kinds_of_site_and_the_note_counts_lost_names() {
+    let points: Vec<[f64; 2]> =
+        (0..10_000).map(|node| [f64::from(node % 100), f64::from(node / 100)]).collect();
+    let grid = Drawing::new("grid", &points, []).note("At most 3 km apart.");
+    let few = grid.clone().site(0, Site::Installed, "old").site(1, Site::Forbidden, "");
+    let shown = texts(draw_graphs("", &[few]).unwrap().svg()).join(" ");
+    for text in ["old", "installed sensor", "forbidden site", "At most 3 km apart."] {
+        assert!(shown.contains(text), "{text}: {shown}");
+    }
+    assert!(!shown.contains("new sensor") && !shown.contains("There is room"));
+
+    let all = (0..10_000).fold(grid, |grid, node| grid.site(node, Site::New, node.to_string()));
+    let figure = draw_graphs("", &[all]).unwrap();
+    assert!(texts(figure.svg()).join(" ").contains("of the 10000 names"));
+    assert!(figure.svg().len() < 4_000_000);
 }
