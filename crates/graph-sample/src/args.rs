@@ -4,8 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 use samplers::{Entry, Registry};
+
+pub use crate::outputs::{Format, Output};
+pub use crate::reading::GraphFile;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -212,66 +215,6 @@ pub struct Model {
     #[arg(long, value_name = "X", value_parser = positive, help_heading = "Signal model")]
     #[arg(allow_negative_numbers = true)]
     pub mu: Option<f64>,
-}
-
-const READING: &str = "Reading the graph";
-
-#[derive(Args)]
-pub struct GraphFile {
-    /// Matrix Market, an edge list, an adjacency table, .mat, .npz, .npy or GraphML
-    pub graph: PathBuf,
-    /// The file holds coordinates: join nearest neighbours
-    #[arg(long, help_heading = READING)]
-    pub points: bool,
-    /// How many neighbours [default: 6]
-    #[arg(long, value_name = "COUNT", alias = "neighbors", requires = "points", help_heading = READING)]
-    pub neighbours: Option<NonZeroUsize>,
-    /// Accept a directed graph, and merge each edge's two weights
-    #[arg(long, value_name = "HOW", help_heading = READING)]
-    pub symmetrize: Option<Symmetrize>,
-    /// Keep only the component with the most nodes
-    #[arg(long, help_heading = READING)]
-    pub largest_component: bool,
-    /// The variable of a .mat or .npz file, such as A or G.W
-    #[arg(long, value_name = "NAME", help_heading = READING)]
-    pub variable: Option<String>,
-    /// The weights' column or attribute in an edge list or GraphML, or none
-    #[arg(long, value_name = "NAME", help_heading = READING)]
-    pub weights: Option<String>,
-    /// What a small table is, where it could be either
-    #[arg(long, value_name = "WHAT", conflicts_with = "points", help_heading = READING)]
-    pub read_as: Option<ReadAs>,
-    /// The encoding of input files that are not Unicode [default: windows-1252]
-    #[arg(long, value_name = "NAME", help_heading = READING)]
-    pub encoding: Option<String>,
-}
-
-#[derive(Args)]
-pub struct Output {
-    /// The result's format [default: json if FILE ends in .json, else csv]
-    #[arg(long, help_heading = "Output")]
-    pub format: Option<Format>,
-    /// Write the result to this file, not to standard output
-    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
-    pub output: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Csv,
-    Json,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Symmetrize {
-    Mean,
-    Max,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum ReadAs {
-    Edges,
-    Matrix,
 }
 
 fn names<Method>(entries: &[Entry<Method>]) -> PossibleValuesParser {

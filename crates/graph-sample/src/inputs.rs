@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use graphs::Graph;
-use graphs::io::{self, GraphOptions, Loaded, Signals, TableOptions};
+use graphs::io::{self, Loaded, Signals, TableOptions};
 use samplers::GraphCache;
 use samplers::field::{History, Options};
 
-use crate::args::{GraphFile, Model, Placing, ReadAs, Symmetrize};
+use crate::args::{GraphFile, Model, Placing};
 use crate::console::Console;
 use crate::error::Error;
 
@@ -18,23 +18,8 @@ fn noted<T>(loaded: Loaded<T>, console: &Console) -> T {
 }
 
 pub fn read_graph(file: &GraphFile, console: &Console) -> Result<Graph, Error> {
-    let mut options = GraphOptions::default();
-    options.points = file.points;
-    options.neighbours = file.neighbours.map(NonZeroUsize::get);
-    options.symmetrize = file.symmetrize.map(|how| match how {
-        Symmetrize::Mean => io::Symmetrize::Mean,
-        Symmetrize::Max => io::Symmetrize::Max,
-    });
-    options.largest_component = file.largest_component;
-    options.variable = file.variable.clone();
-    options.weights = file.weights.clone();
-    options.read_as = file.read_as.map(|what| match what {
-        ReadAs::Edges => io::ReadAs::Edges,
-        ReadAs::Matrix => io::ReadAs::Matrix,
-    });
-    options.encoding = file.encoding.clone();
     console.stage("reading the graph");
-    Ok(noted(io::read_graph(&file.graph, &options)?, console))
+    Ok(noted(io::read_graph(&file.graph, &file.graph_options())?, console))
 }
 
 /// Reads the files that name a graph's nodes.
@@ -46,9 +31,7 @@ pub struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub fn new(graph: &'a Graph, file: &GraphFile, console: &'a Console) -> Self {
-        let mut options = TableOptions::default();
-        options.encoding = file.encoding.clone();
-        Self { graph, options, console }
+        Self { graph, options: file.table_options(), console }
     }
 
     /// What the history calls the nodes, if the graph calls them otherwise.

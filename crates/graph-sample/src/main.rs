@@ -10,6 +10,7 @@ mod error;
 mod inputs;
 mod outputs;
 mod plot;
+mod reading;
 
 use std::process::ExitCode;
 

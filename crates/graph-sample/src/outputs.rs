@@ -3,16 +3,32 @@
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use clap::{Args, ValueEnum};
 use graphs::output::{Staged, same_file};
 use serde::Serialize;
 
-use crate::args::{Format, Output};
 use crate::console::Console;
 use crate::error::Error;
 
 /// A path's extension in lower case, or nothing.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// The result's format [default: json if FILE ends in .json, else csv]
+    #[arg(long, help_heading = "Output")]
+    pub format: Option<Format>,
+    /// Write the result to this file, not to standard output
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Csv,
+    Json,
 }
 
 impl Output {

@@ -41,6 +41,9 @@ pub enum Error {
     /// The linear algebra refused or failed.
     #[error(transparent)]
     Core(#[from] gsp_core::Error),
+    /// Data in memory that a file would be refused for: the problem and its remedy.
+    #[error("{0}")]
+    Data(String),
 }
 
 /// Fails with [`Error::Parameter`] unless `valid`.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use gsp_core::Laplacian;
 
-use crate::Error;
+use crate::{Error, Positions};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Names {
@@ -41,14 +41,23 @@ pub(crate) struct Whole {
 pub struct Graph {
     laplacian: Laplacian,
     pub(crate) names: Names,
-    pub(crate) coordinates: Option<Vec<[f64; 2]>>,
+    coordinates: Option<Vec<[f64; 2]>>,
+    positions: Option<Positions>,
+    pub(crate) is_from_positions: bool,
     pub(crate) whole: Option<Whole>,
 }
 
 impl Graph {
     /// A graph whose nodes are called 0, 1, 2 and so on.
     pub fn new(laplacian: Laplacian) -> Self {
-        Self { laplacian, names: Names::Numbered { first: 0 }, coordinates: None, whole: None }
+        Self {
+            laplacian,
+            names: Names::Numbered { first: 0 },
+            coordinates: None,
+            positions: None,
+            is_from_positions: false,
+            whole: None,
+        }
     }
 
     /// Calls the nodes `first`, `first + 1` and so on.
@@ -70,13 +79,27 @@ impl Graph {
         Ok(self)
     }
 
-    /// Places the nodes in the plane, for drawing.
+    /// Places the nodes in the plane.
     ///
     /// # Errors
     /// Unless there is one point a node.
     pub fn with_coordinates(mut self, coordinates: Vec<[f64; 2]>) -> Result<Self, Error> {
         self.check_count("coordinates", coordinates.len())?;
+        self.positions = Positions::cartesian(2, coordinates.as_flattened().to_vec()).ok();
         self.coordinates = Some(coordinates);
+        self.is_from_positions = false;
+        Ok(self)
+    }
+
+    /// Places the nodes in space or on the globe. The edges stay as they are.
+    ///
+    /// # Errors
+    /// Unless there is one point a node.
+    pub fn with_positions(mut self, positions: Positions) -> Result<Self, Error> {
+        self.check_count("positions", positions.len())?;
+        self.coordinates = Some(positions.flattened());
+        self.positions = Some(positions);
+        self.is_from_positions = false;
         Ok(self)
     }
 
@@ -100,9 +123,19 @@ impl Graph {
         self.names.of(node)
     }
 
-    /// Each node's place in the plane, if known.
+    /// Each node's place in a drawing, if known. Degrees are projected on a map.
     pub fn coordinates(&self) -> Option<&[[f64; 2]]> {
         self.coordinates.as_deref()
+    }
+
+    /// Each node's coordinates as they were given, if known.
+    pub fn positions(&self) -> Option<&Positions> {
+        self.positions.as_ref()
+    }
+
+    /// Whether the user gave only points, so that the edges are a guess made from them.
+    pub fn is_from_positions(&self) -> bool {
+        self.is_from_positions
     }
 
     /// The component with the most nodes, the first on a tie. Its nodes keep their names.
@@ -122,6 +155,8 @@ impl Graph {
             laplacian: Laplacian::from_edges(kept.len(), &edges)?,
             names: Names::Labels(kept.iter().map(|&node| self.name(node).into_owned()).collect()),
             coordinates: self.coordinates.map(|all| kept.iter().map(|&node| all[node]).collect()),
+            positions: self.positions.map(|all| all.select(&kept)),
+            is_from_positions: self.is_from_positions,
             whole: Some(Whole { names: self.names, kept_as }),
         })
     }

@@ -17,9 +17,13 @@ mod layout;
 pub mod limits;
 mod nearest;
 pub mod output;
+mod point_tree;
+mod positions;
 mod signal;
 
 pub use error::Error;
 pub use generators::Model;
 pub use graph::Graph;
+pub use point_tree::PointTree;
+pub use positions::Positions;
 pub use signal::{SignalModel, standard_normal};

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::error::{Fault, Notes, count, quoted, refuse};
 use super::{Number, Symmetrize};
-use crate::Graph;
 use crate::graph::Names;
 use crate::limits::{MAX_EDGES, MAX_NODES};
+use crate::{Graph, Positions};
 
 /// Two weights this close, relatively, differ by rounding: single precision has seven digits.
 const ROUNDING: f64 = 1e-6;
@@ -35,7 +35,7 @@ pub(super) struct Entries {
     pub(super) listing: Listing,
     /// Every end is below `nodes`; nothing else is checked yet.
     pub(super) list: Vec<Edge>,
-    pub(super) coordinates: Option<Vec<[f64; 2]>>,
+    pub(super) positions: Option<Positions>,
 }
 
 /// Refuses a graph of this size if it is past the limits or the memory.
@@ -92,7 +92,7 @@ fn differ(a: f64, b: f64) -> bool {
 
 impl Entries {
     pub(super) fn new(nodes: usize, names: Names, listing: Listing, list: Vec<Edge>) -> Self {
-        Self { nodes, names, listing, list, coordinates: None }
+        Self { nodes, names, listing, list, positions: None }
     }
 
     pub(super) fn into_graph(
@@ -114,10 +114,10 @@ impl Entries {
         }
         let mut graph = Graph::new(Laplacian::from_edges(self.nodes, &self.list)?);
         graph.names = self.names;
-        graph.coordinates = self.coordinates.filter(|points| {
-            points.len() == self.nodes && points.as_flattened().iter().all(|x| x.abs() < 1e100)
-        });
-        Ok(graph)
+        match self.positions {
+            Some(positions) => Ok(graph.with_positions(positions)?),
+            None => Ok(graph),
+        }
     }
 
     fn describe(&self, (from, to, weight): Edge) -> String {

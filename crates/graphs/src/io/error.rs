@@ -38,6 +38,10 @@ impl Fault {
         Self { line: Some(line), ..self }
     }
 
+    pub(super) fn in_memory(self) -> crate::Error {
+        crate::Error::Data(self.problem)
+    }
+
     pub(super) fn in_file(self, path: &Path) -> ReadError {
         ReadError { path: path.to_owned(), line: self.line, problem: self.problem }
     }

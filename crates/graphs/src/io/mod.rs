@@ -20,6 +20,7 @@
 //! ```
 
 mod binary;
+mod columns;
 mod entries;
 mod error;
 mod lookup;
@@ -33,11 +34,12 @@ mod write;
 
 use std::path::Path;
 
+pub use columns::Columns;
 use entries::Entries;
 pub use error::ReadError;
 use error::{Fault, Notes, count};
 pub use node_list::read_nodes;
-pub use options::{GraphOptions, ReadAs, Symmetrize, TableOptions};
+pub use options::{GraphOptions, Missing, OptionError, ReadAs, Repeats, Symmetrize, TableOptions};
 use points::Points;
 pub use signals::{Signals, read_signals, read_signals_with};
 pub use write::{Cell, Number, write_edge_list, write_graphml, write_matrix_market};
@@ -50,8 +52,12 @@ use crate::Graph;
 pub struct Loaded<T> {
     /// The content.
     pub value: T,
-    /// One sentence for each thing that was dropped or decided. Each starts with the file's path.
+    /// One sentence for each thing that was dropped or decided. Each starts with the file's path,
+    /// if there was a file.
     pub notes: Vec<String>,
+    /// The BLAKE3 hash of the bytes that were read, in hexadecimal. It is right for a pipe too,
+    /// which cannot be read twice. It is empty for data that came from memory.
+    pub digest: String,
 }
 
 /// What a format's reader hands on.
@@ -98,9 +104,18 @@ fn load<T>(
     parse: impl FnOnce(Vec<u8>, &mut Notes) -> Result<T, Fault>,
 ) -> Result<Loaded<T>, ReadError> {
     let mut notes = Notes::new();
-    let value = source::read_file(path)
-        .and_then(|bytes| parse(bytes, &mut notes))
+    let (value, digest) = source::read_file(path)
+        .and_then(|(bytes, digest)| Ok((parse(bytes, &mut notes)?, digest)))
         .map_err(|fault| fault.in_file(path))?;
     let notes = notes.iter().map(|note| format!("{}: {note}", path.display())).collect();
-    Ok(Loaded { value, notes })
+    Ok(Loaded { value, notes, digest })
+}
+
+/// Applies the readers' rules to data that came from no file.
+fn in_memory<T>(
+    make: impl FnOnce(&mut Notes) -> Result<T, Fault>,
+) -> Result<Loaded<T>, crate::Error> {
+    let mut notes = Notes::new();
+    let value = make(&mut notes).map_err(Fault::in_memory)?;
+    Ok(Loaded { value, notes, digest: String::new() })
 }

@@ -20,7 +20,8 @@ pub fn read_nodes(
     options: &TableOptions,
 ) -> Result<Loaded<Vec<usize>>, ReadError> {
     if std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == 0) {
-        return Ok(Loaded { value: Vec::new(), notes: vec![format!("{}: empty", path.display())] });
+        let (notes, digest) = (vec![format!("{}: empty", path.display())], blake3::hash(&[]));
+        return Ok(Loaded { value: Vec::new(), notes, digest: digest.to_hex().to_string() });
     }
     load(path, |bytes, notes| {
         let text = decode(bytes, options.encoding.as_deref(), notes)?;

@@ -1,5 +1,33 @@
 //! What a user can tell the readers.
 
+use std::str::FromStr;
+
+use super::Columns;
+use super::error::quoted;
+
+/// An option's text that is not understood, and what it may be.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct OptionError(pub(super) String);
+
+/// The items between commas. Double quotes protect a comma inside one.
+pub(super) fn list(text: &str) -> Vec<String> {
+    let mut is_quoted = false;
+    let items = text.split(|c| {
+        is_quoted ^= c == '"';
+        c == ',' && !is_quoted
+    });
+    items.map(|item| item.replace('"', "").trim().to_owned()).filter(|i| !i.is_empty()).collect()
+}
+
+fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, OptionError> {
+    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
+    found.map(|&(_, value)| value).ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
+        OptionError(format!("{} is not one of {}", quoted(text), names.join(", ")))
+    })
+}
+
 /// How to make one weight of the two directions of an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -10,6 +38,58 @@ pub enum Symmetrize {
     Max,
 }
 
+impl FromStr for Symmetrize {
+    type Err = OptionError;
+
+    fn from_str(text: &str) -> Result<Self, OptionError> {
+        choice(text, &[("mean", Self::Mean), ("max", Self::Max)])
+    }
+}
+
+/// What an edge weighs that is listed several times.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Repeats {
+    /// The sum of its weights, which without weights is how often it is listed.
+    Sum,
+    /// Their mean.
+    Mean,
+    /// The largest.
+    Max,
+}
+
+impl FromStr for Repeats {
+    type Err = OptionError;
+
+    fn from_str(text: &str) -> Result<Self, OptionError> {
+        choice(text, &[("sum", Self::Sum), ("mean", Self::Mean), ("max", Self::Max)])
+    }
+}
+
+/// Further spellings of a missing reading, written `TEXT,…`. A number stands for its value,
+/// however it is spelled. `none` keeps −999 and its kin as readings.
+///
+/// ```
+/// let mut options = graphs::io::TableOptions::default();
+/// options.missing = "0,T,<0.1".parse()?;
+/// # Ok::<(), graphs::io::OptionError>(())
+/// ```
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Missing {
+    pub(super) spellings: Vec<String>,
+    pub(super) keeps_placeholders: bool,
+}
+
+impl FromStr for Missing {
+    type Err = OptionError;
+
+    fn from_str(text: &str) -> Result<Self, OptionError> {
+        let (none, spellings): (Vec<_>, _) =
+            list(text).into_iter().partition(|item| item.eq_ignore_ascii_case("none"));
+        Ok(Self { spellings, keeps_placeholders: !none.is_empty() })
+    }
+}
+
 /// What a table holds, for the few small ones that could be either.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,6 +98,14 @@ pub enum ReadAs {
     Edges,
     /// A row and a column for each node.
     Matrix,
+}
+
+impl FromStr for ReadAs {
+    type Err = OptionError;
+
+    fn from_str(text: &str) -> Result<Self, OptionError> {
+        choice(text, &[("edges", Self::Edges), ("matrix", Self::Matrix)])
+    }
 }
 
 /// How to read a graph. The default suits most files, and an error names the option that helps.
@@ -40,6 +128,12 @@ pub struct GraphOptions {
     pub read_as: Option<ReadAs>,
     /// The encoding of text that is not Unicode, such as `shift_jis`. The default is Windows-1252.
     pub encoding: Option<String>,
+    /// Which columns of a table are which, where their headings do not tell.
+    pub columns: Columns,
+    /// The weights are distances: an edge weighs their reciprocal.
+    pub distances: bool,
+    /// What an edge weighs that is listed several times.
+    pub repeats: Option<Repeats>,
 }
 
 impl GraphOptions {
@@ -58,4 +152,10 @@ pub struct TableOptions {
     ///
     /// [`Signals::own_names`]: super::Signals::own_names
     pub aliases: Option<Vec<String>>,
+    /// As [`GraphOptions::columns`].
+    pub columns: Columns,
+    /// What else stands for a missing reading.
+    pub missing: Missing,
+    /// The sheet of a workbook. The default is the first.
+    pub sheet: Option<String>,
 }

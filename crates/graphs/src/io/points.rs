@@ -1,25 +1,25 @@
 //! From coordinates to a graph of nearest neighbours.
 
-use gsp_core::Laplacian;
+use gsp_core::{Exec, Laplacian};
 
 use super::entries::check_size;
 use super::error::{Fault, Notes, count, quoted, refuse};
-use crate::Graph;
+use super::{Loaded, in_memory};
 use crate::graph::Names;
 use crate::nearest::half_weights;
+use crate::{Error, Graph, Positions};
 
-const DEFAULT_NEIGHBOURS: usize = 6;
+pub(super) const DEFAULT_NEIGHBOURS: usize = 6;
 /// The Gaussian weight of a remote point would vanish beside the others, and cut it off.
 const LEAST_WEIGHT: f64 = 1e-6;
-/// Squared distances must not overflow.
-const LARGEST_COORDINATE: f64 = 1e100;
 
-/// Named points.
+/// Named points, as a file has them.
 pub(super) struct Points {
     pub(super) names: Names,
-    /// (x, y, z), or (longitude, latitude, 0) in degrees.
-    pub(super) places: Vec<[f64; 3]>,
-    pub(super) geographic: bool,
+    pub(super) dimensions: usize,
+    /// Row after row. Of degrees, the longitude comes first.
+    pub(super) values: Vec<f64>,
+    pub(super) is_degrees: bool,
 }
 
 impl Points {
@@ -28,95 +28,91 @@ impl Points {
         neighbours: Option<usize>,
         notes: &mut Notes,
     ) -> Result<Graph, Fault> {
-        let nodes = self.places.len();
-        let neighbours = neighbours.unwrap_or(DEFAULT_NEIGHBOURS);
-        if neighbours == 0 {
-            refuse!("the option `neighbours` is 0: use at least 1");
-        }
-        if nodes < 2 {
-            refuse!("the file holds {}: a graph needs at least 2", count(nodes, "point"));
-        }
-        check_size(nodes as u64, nodes as u64 * (neighbours.min(nodes) as u64 + 3))?;
-        self.check_ranges()?;
-
-        // Copies of a point would be each other's only neighbours, so places are joined instead.
-        let (places, first_at, place_of) = self.distinct_places();
-        let neighbours = neighbours.min(places.len() - 1);
-        let arcs = half_weights(&places, neighbours, LEAST_WEIGHT / 2.0);
-        let mut edges = Vec::with_capacity(nodes * neighbours + nodes - places.len());
-        for (node, &place) in (0u32..).zip(&place_of) {
-            let from_here = &arcs[place * neighbours..][..neighbours];
-            edges
-                .extend(from_here.iter().map(|&(_, to, half)| (node, first_at[to as usize], half)));
-            if first_at[place] != node {
-                edges.push((node, first_at[place], 1.0));
-            }
-        }
-        drop(arcs);
-        let space = if self.geographic { " on the globe" } else { "" };
-        notes.push(format!("joined each of {nodes} points to its {neighbours} nearest{space}"));
-        if places.len() < nodes {
-            let copies = count(nodes - places.len(), "repeated point");
-            notes.push(format!("joined {copies} to the first at the same place, with weight 1"));
-        }
-        let flat = self.places.iter().map(|&[x, y, _]| [x, y]).collect();
-        let mut graph = Graph::new(Laplacian::from_edges(nodes, &edges)?);
-        graph.coordinates = Some(if self.geographic { map_projection(flat) } else { flat });
+        let name = |point| quoted(&self.names.of(point));
+        let positions = Positions::named(self.dimensions, self.values, self.is_degrees, name)?;
+        let mut graph = join(positions, neighbours, &Exec::parallel(), notes)?;
         graph.names = self.names;
         Ok(graph)
     }
+}
 
-    fn check_ranges(&self) -> Result<(), Fault> {
-        for (node, place @ &[x, y, _]) in self.places.iter().enumerate() {
-            let name = || quoted(&self.names.of(node));
-            if !place.iter().all(|value| value.abs() < LARGEST_COORDINATE) {
-                refuse!("a coordinate of {} is not finite or too large: correct it", name());
-            }
-            if self.geographic && (y.abs() > 90.0 || x.abs() > 360.0) {
-                refuse!(
-                    "{} has latitude {y} and longitude {x}, which are not degrees on the globe. \
-                     Check that the columns are not swapped, or call them x and y",
-                    name()
-                );
-            }
+impl Graph {
+    /// Joins each point to its nearest `neighbours` (6 by default), as a file of coordinates is.
+    ///
+    /// ```
+    /// let line = graphs::Positions::cartesian(1, vec![0.0, 1.0, 3.0])?;
+    /// let graph = graphs::Graph::from_positions(line, Some(1), &Default::default())?.value;
+    /// assert_eq!((graph.laplacian().edge_count(), graph.is_from_positions()), (2, true));
+    /// # Ok::<(), graphs::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there are fewer than 2 points, `neighbours` is 0, or the graph is past the limits.
+    pub fn from_positions(
+        positions: Positions,
+        neighbours: Option<usize>,
+        exec: &Exec,
+    ) -> Result<Loaded<Self>, Error> {
+        in_memory(|notes| join(positions, neighbours, exec, notes))
+    }
+}
+
+fn join(
+    positions: Positions,
+    neighbours: Option<usize>,
+    exec: &Exec,
+    notes: &mut Notes,
+) -> Result<Graph, Fault> {
+    let nodes = positions.len();
+    let neighbours = neighbours.unwrap_or(DEFAULT_NEIGHBOURS);
+    if neighbours == 0 {
+        refuse!("the option `neighbours` is 0: use at least 1");
+    }
+    if nodes < 2 {
+        refuse!("found {}, but a graph needs at least 2", count(nodes, "point"));
+    }
+    check_size(nodes as u64, nodes as u64 * (neighbours.min(nodes) as u64 + 3))?;
+
+    // Copies of a point would be each other's only neighbours, so places are joined instead.
+    let (dimensions, points) = positions.on_sphere_of(1.0);
+    let (places, first_at, place_of) = distinct_places(dimensions, points);
+    let neighbours = neighbours.min(first_at.len() - 1);
+    let arcs = half_weights((dimensions, &places), neighbours, LEAST_WEIGHT / 2.0, exec);
+    let mut edges = Vec::with_capacity(nodes * neighbours + nodes - first_at.len());
+    for (node, &place) in (0u32..).zip(&place_of) {
+        let from_here = &arcs[place * neighbours..][..neighbours];
+        edges.extend(from_here.iter().map(|&(_, to, half)| (node, first_at[to as usize], half)));
+        if first_at[place] != node {
+            edges.push((node, first_at[place], 1.0));
         }
-        Ok(())
     }
-
-    /// The distinct places in space, the first node at each, and each node's place.
-    fn distinct_places(&self) -> (Vec<[f64; 3]>, Vec<u32>, Vec<usize>) {
-        let mut seen = std::collections::HashMap::with_capacity(self.places.len());
-        let (mut places, mut first_at) = (Vec::new(), Vec::new());
-        let place_of = (0u32..).zip(&self.places).map(|(node, &place)| {
-            let place = if self.geographic { on_unit_sphere(place[0], place[1]) } else { place };
-            // −0 is 0, and so is a coordinate whose square would vanish.
-            let key = place.map(|x| if x.abs() < 1e-150 { 0 } else { x.to_bits() });
-            *seen.entry(key).or_insert_with(|| {
-                places.push(place);
-                first_at.push(node);
-                places.len() - 1
-            })
-        });
-        let place_of = place_of.collect();
-        (places, first_at, place_of)
+    drop(arcs);
+    let space = if positions.is_degrees() { " on the globe" } else { "" };
+    notes.push(format!("joined each of {nodes} points to its {neighbours} nearest{space}"));
+    if first_at.len() < nodes {
+        let copies = count(nodes - first_at.len(), "repeated point");
+        notes.push(format!("joined {copies} to the first at the same place, with weight 1"));
     }
+    let mut graph = Graph::new(Laplacian::from_edges(nodes, &edges)?).with_positions(positions)?;
+    graph.is_from_positions = true;
+    Ok(graph)
 }
 
-/// Chords order neighbours as great circles do, and know no date line.
-fn on_unit_sphere(longitude: f64, latitude: f64) -> [f64; 3] {
-    let (sin, cos) = longitude.rem_euclid(360.0).to_radians().sin_cos();
-    let (height, radius) = latitude.to_radians().sin_cos();
-    let radius = if latitude.abs() == 90.0 { 0.0 } else { radius };
-    [radius * cos, radius * sin, height]
-}
-
-/// An equirectangular map of (longitude, latitude), centred on the points.
-pub(super) fn map_projection(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
-    let sum = |term: fn(&[f64; 2]) -> f64| points.iter().map(term).sum::<f64>();
-    let centre = sum(|p| p[0].to_radians().sin()).atan2(sum(|p| p[0].to_radians().cos()));
-    let shrink = sum(|p| p[1].to_radians().cos()) / points.len() as f64;
-    for [x, _] in &mut points {
-        *x = ((*x - centre.to_degrees() + 180.0).rem_euclid(360.0) - 180.0) * shrink;
-    }
-    points
+/// The distinct places, the first node at each, and each node's place.
+fn distinct_places(dimensions: usize, points: Vec<f64>) -> (Vec<f64>, Vec<u32>, Vec<usize>) {
+    // −0 is 0, and so is a coordinate whose square would vanish.
+    let keys: Vec<u64> =
+        points.iter().map(|x| if x.abs() < 1e-150 { 0 } else { x.to_bits() }).collect();
+    let mut seen = std::collections::HashMap::with_capacity(points.len() / dimensions);
+    let (mut places, mut first_at) = (Vec::new(), Vec::new());
+    let rows = keys.chunks(dimensions).zip(points.chunks(dimensions));
+    let place_of = (0u32..).zip(rows).map(|(node, (key, place))| {
+        *seen.entry(key).or_insert_with(|| {
+            places.extend_from_slice(place);
+            first_at.push(node);
+            first_at.len() - 1
+        })
+    });
+    let place_of = place_of.collect();
+    (places, first_at, place_of)
 }

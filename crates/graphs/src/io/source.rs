@@ -10,8 +10,8 @@ use gsp_core::ensure_memory;
 use super::error::{Fault, refuse};
 use crate::limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES};
 
-/// A file's bytes, expanded if it is gzipped.
-pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Fault> {
+/// A file's bytes, expanded if it is gzipped, and the digest of those that were read.
+pub(super) fn read_file(path: &Path) -> Result<(Vec<u8>, String), Fault> {
     let unreadable = |error: io::Error| {
         Fault::new(format!("cannot be read: {error}. Check the path and its permissions"))
     };
@@ -23,6 +23,7 @@ pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Fault> {
             MAX_FILE_BYTES >> 30
         );
     };
+    let digest = blake3::hash(&bytes).to_hex().to_string();
     let bytes = match bytes[..] {
         [0x1f, 0x8b, ..] => Budget::new().expand(MultiGzDecoder::new(&bytes[..]), None)?,
         _ => bytes,
@@ -30,7 +31,7 @@ pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Fault> {
     if bytes.is_empty() {
         refuse!("the file is empty: export it again");
     }
-    Ok(bytes)
+    Ok((bytes, digest))
 }
 
 /// Everything in `reader`, or `None` if that is, or is `expected` to be, more than `limit` bytes.

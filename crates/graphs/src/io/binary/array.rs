@@ -1,6 +1,7 @@
 //! A binary file's matrices: choosing one, and reading it as entries or as points.
 
 use super::bytes::Values;
+use crate::Positions;
 use crate::graph::Names;
 use crate::io::entries::{Entries, Listing, check_size, check_square};
 use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
@@ -86,7 +87,7 @@ impl Matrix<'_> {
         matches!(self.storage, Storage::Dense { .. }) && (2..=3).contains(&self.columns)
     }
 
-    fn places(&self) -> Result<Vec<[f64; 3]>, Fault> {
+    fn places(&self) -> Result<Vec<f64>, Fault> {
         if !self.could_be_points() {
             refuse!(
                 "the matrix is {} × {}, but coordinates are a dense matrix of 2 or 3 columns. \
@@ -98,8 +99,8 @@ impl Matrix<'_> {
         // This pass checks the shape, before it sizes anything.
         self.for_each(|_, _, _| {})?;
         check_size(self.rows as u64, 0)?;
-        let mut places = vec![[0.0; 3]; self.rows];
-        self.for_each(|row, axis, value| places[row][axis] = value)?;
+        let mut places = vec![0.0; self.rows * self.columns];
+        self.for_each(|row, axis, value| places[row * self.columns + axis] = value)?;
         Ok(places)
     }
 
@@ -109,8 +110,9 @@ impl Matrix<'_> {
         if options.points {
             return Ok(Content::Points(Points {
                 names,
-                places: self.places()?,
-                geographic: false,
+                dimensions: self.columns,
+                values: self.places()?,
+                is_degrees: false,
             }));
         }
         check_square(self.rows as u64, self.columns as u64)?;
@@ -185,8 +187,9 @@ pub(super) fn choose(
             other.strip_prefix(owner).is_some_and(|field| COORDINATE_NAMES.contains(&field))
                 && points.rows == matrix.rows
         });
-        let places = beside.and_then(|(_, points)| points.places().ok());
-        entries.coordinates = places.map(|all| all.iter().map(|&[x, y, _]| [x, y]).collect());
+        entries.positions = beside.and_then(|(_, points)| {
+            Positions::cartesian(points.columns, points.places().ok()?).ok()
+        });
     }
     Ok(content)
 }

@@ -8,11 +8,11 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::headings::{LATITUDE, LONGITUDE, WEIGHT, is_one_of};
 use super::labels::Labels;
+use crate::Positions;
 use crate::graph::Names;
 use crate::io::GraphOptions;
 use crate::io::entries::{Entries, Listing, check_size};
 use crate::io::error::{Fault, Notes, count, quoted, refuse, some_of};
-use crate::io::points::map_projection;
 use crate::limits::MAX_NESTING;
 
 /// What a `<key>` declares its data to be.
@@ -273,7 +273,9 @@ impl Parser<'_> {
             let points = self.nodes.iter().map(|node| [node.axes[first], node.axes[first + 1]]);
             points.map(|p| p.iter().all(|x| x.is_finite()).then_some(p)).collect::<Option<Vec<_>>>()
         };
-        let coordinates = plane(2).map(map_projection).or_else(|| plane(0));
+        let positions = plane(2).and_then(|points| Positions::degrees(points).ok());
+        let positions =
+            positions.or_else(|| Positions::cartesian(2, plane(0)?.into_flattened()).ok());
         // igraph and yEd number their nodes n0, n1, …, and keep the names in an attribute.
         let has_made_up_ids =
             (0..self.ids.len()).all(|node| self.ids.label(node) == format!("n{node}"));
@@ -287,7 +289,7 @@ impl Parser<'_> {
         let labels = labels.collect::<Option<_>>().unwrap_or_else(|| self.ids.into_vec());
         let entries =
             Entries::new(self.nodes.len(), Names::Labels(labels), Listing::Edges, self.edges);
-        Ok(Entries { coordinates, ..entries })
+        Ok(Entries { positions, ..entries })
     }
 
     fn settle_weights(&mut self, notes: &mut Notes) -> Result<(), Fault> {

@@ -39,8 +39,8 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Points, Fault> {
         notes.push(format!("skipped the totals on line {}", grid.line(end)));
     }
     let mut numbers = grid.numbers();
-    let mut places = vec![[0.0; 3]; end - first_row];
-    for (row, place) in (first_row..).zip(&mut places) {
+    let mut places = vec![0.0; axes.len() * (end - first_row)];
+    for (row, place) in (first_row..).zip(places.chunks_mut(axes.len())) {
         for (axis, &column) in axes.iter().enumerate() {
             let (cell, line) = (grid.cell(row, column), grid.line(row));
             match numbers.parse(cell, line).filter(|value| value.is_finite()) {
@@ -61,7 +61,7 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Points, Fault> {
         }
         None => Names::Numbered { first: 0 },
     };
-    Ok(Points { names, places, geographic })
+    Ok(Points { names, dimensions: axes.len(), values: places, is_degrees: geographic })
 }
 
 /// The axes' columns by their headings, and whether they are degrees on the globe.
