@@ -122,6 +122,9 @@ pub struct Select {
     /// Draw the expected error against the number of sensors
     #[arg(long, value_name = "FILE")]
     pub plot_errors: Option<PathBuf>,
+    /// Add each sensor's coordinates to the CSV
+    #[arg(long, help_heading = "Output")]
+    pub with_coordinates: bool,
     #[command(flatten)]
     pub model: Model,
     #[command(flatten)]

@@ -8,6 +8,7 @@ mod commands;
 mod console;
 mod error;
 mod inputs;
+mod node_table;
 mod outputs;
 mod plot;
 mod reading;

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::console::Console;
 use crate::error::Error;
+use crate::node_table::is_geojson;
 
 /// A path's extension in lower case, or nothing.
 pub fn extension(path: &Path) -> String {
@@ -20,7 +21,8 @@ pub struct Output {
     /// The result's format [default: json if FILE ends in .json, else csv]
     #[arg(long, help_heading = "Output")]
     pub format: Option<Format>,
-    /// Write the result to this file, not to standard output
+    /// Write the result to this file, not to standard output. Picks and rebuilt values become
+    /// points on a map if it ends in .geojson
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
 }
@@ -37,7 +39,17 @@ impl Output {
         self.output.as_ref().filter(|path| path.as_os_str() != "-")
     }
 
+    /// Refuses GeoJSON for a result that is not about places.
+    pub fn refuse_geojson(&self) -> Result<(), Error> {
+        let refusal = "only select and reconstruct write GeoJSON: give -o a .csv or .json file";
+        if is_geojson(self.file()) { Err(Error::Usage(refusal.into())) } else { Ok(()) }
+    }
+
+    /// The format of the result. That of a GeoJSON file is CSV's, as both hold the same table.
     pub fn format(&self) -> Format {
+        if is_geojson(self.file()) {
+            return Format::Csv;
+        }
         let is_json = self.file().is_some_and(|path| extension(path) == "json");
         self.format.unwrap_or(if is_json { Format::Json } else { Format::Csv })
     }

@@ -38,8 +38,9 @@ pub struct Staged {
 }
 
 impl Staged {
-    /// Writes the future content of `path` to a temporary file beside it. A device or a pipe,
-    /// which cannot be replaced, is written at once.
+    /// Writes the future content of `path` to a temporary file beside it. A link is followed,
+    /// and a file that is replaced keeps its permissions. What cannot be replaced is written at
+    /// once, and at its end: a device, a pipe, or an open file such as `/dev/stdout`.
     ///
     /// # Errors
     /// If the file cannot be made, or `write` fails.
@@ -61,16 +62,18 @@ impl Staged {
             write(&mut buffered)?;
             buffered.flush()
         };
-        if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-            return fill(&fs::OpenOptions::new().write(true).open(path)?);
-        }
-        // Following a link replaces the file that it points at, and keeps the link.
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let target = match destination(path)? {
+            Destination::Name(target) => target,
+            Destination::Open(file) => return fill(&file),
+        };
         let folder = target.parent().unwrap_or(Path::new("."));
         // `File::create_new` gives the user's usual permissions, where tempfile's are private.
         let file = tempfile::Builder::new()
             .prefix(".partial-")
             .make_in(folder, |path| fs::File::create_new(path))?;
+        if let Ok(replaced) = fs::metadata(&target) {
+            inherit(file.as_file(), &replaced);
+        }
         fill(file.as_file())?;
         file.as_file().sync_data()?;
         self.files.push((file.into_temp_path(), target));
@@ -86,6 +89,69 @@ impl Staged {
             temporary.persist(&path).map_err(|failure| WriteError { path, source: failure.error })
         })
     }
+}
+
+/// Where a path leads.
+enum Destination {
+    /// To a plain file's own name, which need not exist yet.
+    Name(PathBuf),
+    /// To something that must be written through.
+    Open(fs::File),
+}
+
+/// As many links as Linux follows.
+const MOST_LINKS: usize = 40;
+
+fn destination(path: &Path) -> io::Result<Destination> {
+    let through = |path: &Path| fs::OpenOptions::new().append(true).open(path);
+    let mut target = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(target.parent().unwrap_or(&target))?;
+        // These links stand for open files. What they show is only the name that a file once had.
+        if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
+            let file = own_stream(&folder, &target).unwrap_or_else(|| through(&target))?;
+            return Ok(Destination::Open(file));
+        }
+        match fs::symlink_metadata(&target) {
+            Ok(link) if link.is_symlink() => target = folder.join(fs::read_link(&target)?),
+            Ok(other) if !other.is_file() => return through(&target).map(Destination::Open),
+            _ => return Ok(Destination::Name(target)),
+        }
+    }
+    Err(io::Error::other("its links go round in a circle"))
+}
+
+/// This process' standard output or error, if `entry` in a `folder` of open files is that. Opened
+/// anew, it would not move the place at which the shell goes on writing.
+#[cfg(unix)]
+fn own_stream(folder: &Path, entry: &Path) -> Option<io::Result<fs::File>> {
+    use std::os::fd::AsFd;
+
+    fs::canonicalize("/dev/fd").ok().filter(|own| own == folder)?;
+    let copy = match entry.file_name()?.to_str()? {
+        "1" => io::stdout().as_fd().try_clone_to_owned(),
+        "2" => io::stderr().as_fd().try_clone_to_owned(),
+        _ => return None,
+    };
+    Some(copy.map(fs::File::from))
+}
+
+#[cfg(not(unix))]
+fn own_stream(_: &Path, _: &Path) -> Option<io::Result<fs::File>> {
+    None
+}
+
+/// Gives `file` the owner and permissions of the one that it replaces, as far as the user and the
+/// file system allow.
+fn inherit(file: &fs::File, replaced: &fs::Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+
+        let group = Some(replaced.gid());
+        let _ = fchown(file, Some(replaced.uid()), group).or_else(|_| fchown(file, None, group));
+    }
+    let _ = file.set_permissions(replaced.permissions());
 }
 
 /// Replaces one file atomically.

@@ -2,17 +2,19 @@
 
 use std::fs;
 
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+
 use crate::Error;
 
 /// Jobs below this size are let through without asking the system.
 const NEGLIGIBLE_BYTES: f64 = 32e6;
-/// Stands in where the system does not say what is free.
-const ASSUMED_BYTES: f64 = 256e9;
+/// Stands in on the few systems that do not say what is free, to stop only what no machine holds.
+const ASSUMED_BYTES: f64 = 1e13;
 
 /// Checks that `bytes` more can be allocated for the job described by `what`.
 ///
-/// On Linux the bound is the least of the free memory, the control group's limit and the
-/// address-space limit. Elsewhere it is 256 GB. The size is a float so that no estimate overflows.
+/// The bound is the free memory. On Linux it is also what is left under the limits of the control
+/// group (v1 or v2) and of the address space. The size is a float so that no estimate overflows.
 ///
 /// # Errors
 /// [`Error::OutOfMemory`], which gives the estimate.
@@ -24,7 +26,9 @@ pub fn ensure_memory(what: &str, bytes: f64) -> Result<(), Error> {
     if bytes < NEGLIGIBLE_BYTES {
         return Ok(());
     }
-    let limits = [free_memory(), control_group_limit(), address_space_left()];
+    let mut system = System::new();
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let limits = [free_memory(&system), control_group_left(&mut system), address_space_left()];
     let available = limits.into_iter().flatten().reduce(f64::min).unwrap_or(ASSUMED_BYTES);
     if bytes <= available {
         Ok(())
@@ -40,21 +44,27 @@ fn number_after(path: &str, key: &str) -> Option<f64> {
     rest.split_whitespace().next()?.parse().ok()
 }
 
-fn free_memory() -> Option<f64> {
-    Some(1024.0 * number_after("/proc/meminfo", "MemAvailable:")?)
+fn free_memory(system: &System) -> Option<f64> {
+    // macOS compresses what lies idle on demand, so its free memory says little of what would fit.
+    let bytes = match cfg!(target_os = "macos") {
+        true => system.total_memory(),
+        false => system.available_memory(),
+    };
+    (bytes > 0).then_some(bytes as f64)
 }
 
-fn control_group_limit() -> Option<f64> {
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let group = groups.lines().find_map(|line| line.strip_prefix("0::"))?;
-    // A scheduler sets the limit on the job, some levels above the process.
-    let limit = std::path::Path::new(group)
-        .ancestors()
-        .filter_map(|level| {
-            number_after(&format!("/sys/fs/cgroup{}/memory.max", level.display()), "")
-        })
-        .reduce(f64::min)?;
-    Some((limit - 1024.0 * number_after("/proc/self/status", "VmRSS:")?).max(0.0))
+fn control_group_left(system: &mut System) -> Option<f64> {
+    if !cfg!(target_os = "linux") || system.total_memory() == 0 {
+        return None;
+    }
+    // A scheduler sets the limit on the process' own group, and a container on the root.
+    let pid = sysinfo::get_current_pid().ok()?;
+    let details = ProcessRefreshKind::nothing().without_tasks();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, details);
+    let own = system.process(pid).and_then(|process| process.cgroup_limits());
+    let group = own.or_else(|| system.cgroup_limits())?;
+    // The group's own count of free memory leaves out the page cache, which gives way.
+    Some(group.total_memory.saturating_sub(group.rss) as f64)
 }
 
 fn address_space_left() -> Option<f64> {

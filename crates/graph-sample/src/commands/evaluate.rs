@@ -35,6 +35,7 @@ struct Row<'a> {
 pub fn run(args: &Evaluate, console: &Console) -> Result<(), Error> {
     let (placing, past) = (&args.placing, args.model.history.as_ref());
     plot::check_format(args.plot.as_ref())?;
+    args.output.refuse_geojson()?;
     outputs::check(
         &[
             Some(&args.graph.graph),

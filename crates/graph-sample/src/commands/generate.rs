@@ -54,7 +54,7 @@ fn writer(args: &Generate) -> Result<Writer, Error> {
     match args.output.file().map_or_else(by_format, |path| extension(path)).as_str() {
         "csv" | "txt" | "edges" | "edgelist" => Ok(write_edge_list),
         "graphml" | "xml" => Ok(write_graphml),
-        other @ ("json" | "mat" | "npz" | "npy" | "gz" | "gml" | "gexf") => {
+        other @ ("json" | "geojson" | "xlsx" | "mat" | "npz" | "npy" | "gz" | "gml" | "gexf") => {
             Err(Error::Usage(format!(
                 "a graph cannot be written as {other}: give -o a file that ends in .mtx, .csv or .graphml"
             )))

@@ -13,6 +13,7 @@ use crate::error::Error;
 use crate::{inputs, outputs};
 
 pub fn run(args: &Info, console: &Console) -> Result<(), Error> {
+    args.output.refuse_geojson()?;
     outputs::check(&[Some(&args.graph.graph)], &[args.output.file()])?;
     let counts = Counts::of(&inputs::read_graph(&args.graph, console)?);
     if !counts.total_weight.is_finite() {

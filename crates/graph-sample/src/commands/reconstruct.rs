@@ -14,6 +14,7 @@ use crate::args::{Format, Reconstruct};
 use crate::console::Console;
 use crate::error::Error;
 use crate::inputs::{self, Tables};
+use crate::node_table::{self, NodeTable};
 use crate::outputs::{self, extension};
 use crate::plot;
 
@@ -35,6 +36,7 @@ pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
         &[args.output.file(), args.uncertainty.as_ref(), args.plot.as_ref()],
     )?;
     let graph = inputs::read_graph(&args.graph, console)?;
+    node_table::check(&graph, &[args.output.file(), args.uncertainty.as_ref()], false)?;
     let (cache, registry) =
         (GraphCache::new(graph.laplacian(), console.exec()), Registry::builtin());
     let mut tables = Tables::new(&graph, &args.graph, console);
@@ -49,7 +51,10 @@ pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
     let rebuilt = study.reconstruct(readings.values())?;
     remark_on(&rebuilt, &readings, args, &cache, console);
 
-    let write = |values: &[f64], format, out: &mut dyn Write| match format {
+    let write = |values: &[f64], path, format, out: &mut dyn Write| match format {
+        _ if node_table::is_geojson(path) => {
+            NodeTable::snapshots(&graph, &readings, values).write(path, out)
+        }
         Format::Csv => readings.write_like(&graph, values, out),
         Format::Json => write_json(&graph, &readings, &rebuilt, values, out),
     };
@@ -60,7 +65,7 @@ pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
             "json" => Format::Json,
             _ => args.output.format(),
         };
-        staged.add(path, |out| write(deviations, format, out))?;
+        staged.add(path, |out| write(deviations, Some(path), format, out))?;
     }
     if let Some(path) = &args.plot {
         console.stage("drawing");
@@ -71,7 +76,7 @@ pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
         plot::save(&plot::network(&title, &graph, &sensors, Some(values))?, path, &mut staged)?;
     }
     outputs::deliver(staged, args.output.file(), console, |out| {
-        write(&rebuilt.values, args.output.format(), out)
+        write(&rebuilt.values, args.output.file(), args.output.format(), out)
     })
 }
 

@@ -2,10 +2,8 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::time::Instant;
 
-use graphs::io::Cell;
 use graphs::output::Staged;
 use samplers::field::{Placement, Study};
 use samplers::{BasisChoice, GraphCache, Registry};
@@ -15,6 +13,7 @@ use crate::args::{Format, Select};
 use crate::console::Console;
 use crate::error::Error;
 use crate::inputs::{self, Tables};
+use crate::node_table::{self, NodeTable};
 use crate::{outputs, plot};
 
 #[derive(Serialize)]
@@ -49,6 +48,7 @@ pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
     )?;
     let start = Instant::now();
     let graph = inputs::read_graph(&args.graph, console)?;
+    node_table::check(&graph, &[args.output.file()], args.with_coordinates)?;
     let (cache, registry) =
         (GraphCache::new(graph.laplacian(), console.exec()), Registry::builtin());
     let mut tables = Tables::new(&graph, &args.graph, console);
@@ -98,7 +98,11 @@ pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
     };
     outputs::deliver(staged, args.output.file(), console, |out| match args.output.format() {
         Format::Json => outputs::write_json(&report, out),
-        Format::Csv => write_csv(&report, out),
+        Format::Csv => NodeTable::picks(&graph, picks)
+            .estimates("expected_rmse", report.expected_rmse)
+            .aliases(tables.aliases())
+            .coordinates(args.with_coordinates)
+            .write(args.output.file(), out),
     })
 }
 
@@ -125,20 +129,4 @@ fn remark_on(placement: &Placement, method: &str, args: &Select, console: &Conso
             "the expected error is left out: it needs the eigenvectors that {method} avoids"
         ));
     }
-}
-
-fn write_csv(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let alias = if report.aliases.is_some() { ",alias" } else { "" };
-    writeln!(out, "rank,node,expected_rmse{alias}")?;
-    for (pick, name) in report.nodes.iter().enumerate() {
-        write!(out, "{},{},", pick + 1, Cell(name))?;
-        if let Some(errors) = report.expected_rmse {
-            write!(out, "{}", outputs::rounded(errors[pick]))?;
-        }
-        if let Some(aliases) = &report.aliases {
-            write!(out, ",{}", Cell(aliases[pick]))?;
-        }
-        writeln!(out)?;
-    }
-    Ok(())
 }
