@@ -12,6 +12,7 @@ use samplers::{BasisChoice, Estimator, GraphCache, Params, Problem, Sampler, sug
 use crate::config::Reader;
 use crate::console;
 use crate::error::{Error, Result};
+use crate::studies::Config;
 use crate::table::{Table, row};
 
 const NODES: usize = 20;
@@ -169,8 +170,8 @@ pub fn run(target: &str, reader: &Reader) -> Result<()> {
         reports
             .push((format!("estimator {target}"), suite.estimator(&*entry.build(&Params::new())?)));
     } else if Path::new(target).exists() || target.ends_with(".toml") {
-        let config = reader.read(Path::new(target))?;
-        for method in config.study.methods() {
+        let config = Config::read(Path::new(target), reader)?;
+        for method in config.experiment.methods() {
             let pipeline = &method.pipelines[0];
             reports.push((format!("{}: sampler", method.name), suite.sampler(&*pipeline.sampler)));
             reports.push((

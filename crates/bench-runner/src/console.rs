@@ -2,9 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::context::{Progress, Watcher};
 use crate::error::{Error, Result};
 
 /// Prints a line. A reader that has gone away, as `head` does, is no reason to stop working.
@@ -22,8 +24,26 @@ pub fn note(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
+/// Shows progress as a bar, which is gone once a stretch of work or the watcher ends.
+pub fn watcher() -> Watcher {
+    let shown: Mutex<Option<ProgressBar>> = Mutex::default();
+    let on_progress = move |progress: Progress| {
+        let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
+        if progress.done >= progress.total {
+            *shown = None;
+            return;
+        }
+        let bar = shown.get_or_insert_with(|| bar(progress.label, progress.total));
+        if !bar.is_hidden() {
+            bar.set_position(progress.done as u64);
+            bar.set_message(progress.stage.to_owned());
+        }
+    };
+    Watcher { on_progress: Arc::new(on_progress), ..Watcher::default() }
+}
+
 /// A colourless bar, which indicatif hides unless standard error is a terminal.
-pub fn progress(label: &str, total: usize) -> ProgressBar {
+fn bar(label: &str, total: usize) -> ProgressBar {
     let style =
         ProgressStyle::with_template("{prefix} [{bar:30}] {pos}/{len} {elapsed} {wide_msg}");
     ProgressBar::new(total as u64)

@@ -8,6 +8,9 @@ pub enum Error {
     /// Work that was asked for properly did not succeed.
     #[error("{0}")]
     Run(String),
+    /// The caller asked for the work to stop. The finished cells are stored.
+    #[error("the run was stopped")]
+    Stopped,
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -20,7 +23,7 @@ impl Error {
     pub fn exit_status(&self) -> u8 {
         match self {
             Self::Usage(_) => 2,
-            Self::Run(_) => 1,
+            Self::Run(_) | Self::Stopped => 1,
         }
     }
 }

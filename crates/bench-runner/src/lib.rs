@@ -18,6 +18,7 @@ mod cli;
 mod command;
 mod config;
 mod console;
+mod context;
 mod error;
 mod init;
 mod listing;

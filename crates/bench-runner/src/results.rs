@@ -6,9 +6,8 @@ use graphs::output::{Staged, same_file};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::studies::Outcome;
+use crate::studies::{Config, Outcome};
 
 pub const MANIFEST_FORMAT: u32 = 1;
 
@@ -55,7 +54,7 @@ pub fn protect_inputs<'a>(folder: &Path, inputs: impl Iterator<Item = &'a PathBu
 
 /// Replaces the folder's results: all of them, or none.
 pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<()> {
-    let settings = config.study.settings();
+    let settings = config.experiment.settings();
     let manifest = Manifest {
         format: MANIFEST_FORMAT,
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -77,7 +76,7 @@ pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<()> {
             (serde_json::to_string_pretty(&manifest).map_err(Error::run)? + "\n").into_bytes(),
         ),
     ];
-    files.extend(outcome.attachments.iter().cloned());
+    files.extend(outcome.attachments.iter().map(|(name, bytes)| (name.as_str(), bytes.clone())));
     let mut staged = Staged::default();
     for (name, bytes) in &files {
         debug_assert!(FILES.contains(name), "{name} is not protected");
@@ -102,6 +101,6 @@ fn command_line(config: &Config) -> String {
     if !path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter)) {
         path = format!("'{}'", path.replace('\'', r"'\''"));
     }
-    let runs_commands = config.study.methods().iter().any(|method| method.runs_command());
+    let runs_commands = config.experiment.methods().iter().any(|method| method.runs_command());
     format!("bench-runner {path}{}", if runs_commands { " --allow-commands" } else { "" })
 }

@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::config::{Config, Reader};
+use crate::config::Reader;
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::store::Store;
+use crate::studies::Config;
 use crate::sweep::{self, Shard};
 use crate::{console, results};
 
@@ -22,7 +24,8 @@ pub struct Options {
 pub fn run(paths: &[PathBuf], reader: &Reader, options: &Options) -> Result<()> {
     let mut configs: Vec<Config> = Vec::new();
     for path in paths {
-        let config = reader.read(path)?;
+        let config = Config::read(path, reader)?;
+        config.notes.iter().for_each(|note| console::note(format!("note: {note}")));
         if let Some(earlier) = configs.iter().find(|earlier| earlier.name == config.name) {
             let (first, second, name) = (earlier.path.display(), path.display(), &config.name);
             return Err(Error::Usage(format!(
@@ -48,10 +51,12 @@ pub fn run(paths: &[PathBuf], reader: &Reader, options: &Options) -> Result<()> 
 
 fn run_one(config: &Config, options: &Options) -> Result<()> {
     let (start, folder) = (Instant::now(), options.out.join(&config.name));
-    let store = Store::open(&folder, options.fresh)?;
-    let sweeps = config.study.sweeps();
+    let context =
+        Context { store: Store::open(&folder, options.fresh)?, watcher: console::watcher() };
+    let store = &context.store;
+    let sweeps = config.experiment.sweeps();
     let measured =
-        sweeps.iter().map(|sweep| sweep::execute(sweep, &config.name, &store, options.shard));
+        sweeps.iter().map(|sweep| sweep::execute(sweep, &config.name, &context, options.shard));
     let measured = measured.collect::<Result<Vec<_>>>()?;
     let mut failures: Vec<String> = Vec::new();
     for cells in &measured {
@@ -69,7 +74,7 @@ fn run_one(config: &Config, options: &Options) -> Result<()> {
             store.tally()
         ))?;
     } else {
-        let outcome = config.study.conclude(&config.page, &measured, &store)?;
+        let outcome = config.experiment.conclude(&config.page, &measured, &context)?;
         results::write(&folder, config, &outcome)?;
         let (title, seconds) = (&config.page.title, start.elapsed().as_secs_f64());
         console::print(format!("{}: {title}\n{}", config.name, outcome.digest))?;

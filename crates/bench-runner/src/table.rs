@@ -8,7 +8,7 @@ use polars_io::prelude::{CsvWriter, SerWriter};
 
 use crate::error::Result;
 
-/// One cell, as it is written.
+/// One value, as it is written.
 #[derive(Debug, Clone)]
 pub struct Field(Option<String>);
 

@@ -1,22 +1,20 @@
 //! The `command` sampler: a program in any language.
 
 mod process;
-mod sources;
+pub mod sources;
 
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use graphs::io::write_matrix_market;
 use gsp_core::Stream;
 use rand::RngExt;
 use samplers::{Parameter, Problem, Properties, Sampler};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use self::process::{Ending, Program};
-use crate::config::Node;
-use crate::error::Result;
+use self::process::Ending;
+pub use self::process::Program;
 
 pub const NAME: &str = "command";
 pub const SUMMARY: &str = "runs a program of yours, in any language (needs --allow-commands)";
@@ -34,67 +32,12 @@ pub const PARAMETERS: &[Parameter] = &[
 ];
 
 pub struct CommandSampler {
-    program: Program,
-    index_base: usize,
-    properties: Properties,
+    pub program: Program,
+    pub index_base: usize,
+    pub properties: Properties,
 }
 
 impl CommandSampler {
-    /// The sampler, and everything that decides its results.
-    pub fn read(node: &Node, allowed: bool) -> Result<(Self, Value)> {
-        let keys: Vec<&str> =
-            PARAMETERS.iter().map(|parameter| parameter.name).chain(["kind"]).collect();
-        let section = node.section(&keys)?;
-        let run = section.need("run")?;
-        let words = run
-            .items()
-            .iter()
-            .map(|word| word.text().map(str::to_owned))
-            .collect::<Result<Vec<_>>>()?;
-        if words.is_empty() || run.as_text().is_some() {
-            return Err(
-                run.mismatch(r#"a list such as ["python3", "mine.py"], since no shell splits it"#)
-            );
-        }
-        if !allowed {
-            let line = words.join(" ");
-            return Err(run.error(format!(
-                "this config runs {line:?}: if you trust it, pass --allow-commands"
-            )));
-        }
-        let index_base = section.maybe("index_base", |node| node.count(0..=1))?.unwrap_or(0);
-        let timeout = section.maybe("timeout", |node| node.number(0.001..=1e7))?.unwrap_or(600.0);
-        let mut properties = Properties::NONE;
-        (properties.nested, properties.per_trial) =
-            (section.flag("nested")?, section.flag("per_trial")?);
-
-        let folder = std::path::absolute(run.folder()).map_err(|error| run.error(error))?;
-        let declared = section.get("inputs").map_or(&[][..], Node::items).iter().map(|input| {
-            let path = input.path()?;
-            if path.exists() {
-                Ok(path)
-            } else {
-                Err(input.error(format!("{} does not exist: check the path", path.display())))
-            }
-        });
-        let executable = locate(&words[0], &folder);
-        let files = sources::find(&words, &folder, declared.collect::<Result<_>>()?);
-        files.iter().for_each(|file| run.record_input(file));
-        let hash = sources::hash(files.iter().chain(executable.is_file().then_some(&executable)))
-            .map_err(|error| run.error(error))?;
-        let settings = json!({
-            "kind": NAME,
-            "run": words,
-            "index_base": index_base,
-            "nested": properties.nested,
-            "per_trial": properties.per_trial,
-            "blake3": hash,
-        });
-        let program =
-            Program { executable, words, folder, timeout: Duration::from_secs_f64(timeout) };
-        Ok((Self { program, index_base, properties }, settings))
-    }
-
     /// The printed indices, from 0, or what is wrong with them.
     fn parse(&self, output: &str, nodes: usize, samples: usize) -> Result<Vec<usize>, String> {
         let (first, last) = (self.index_base, self.index_base + nodes - 1);
@@ -130,7 +73,7 @@ impl CommandSampler {
 }
 
 /// A name with a separator is relative to the config's folder, and any other is sought on PATH.
-fn locate(name: &str, folder: &Path) -> PathBuf {
+pub fn locate(name: &str, folder: &Path) -> PathBuf {
     if Path::new(name).components().count() > 1 {
         return folder.join(name);
     }

@@ -27,7 +27,7 @@ pub enum Ending {
     Flooded,
 }
 
-pub struct Finished {
+pub struct Call {
     pub ending: Ending,
     pub stdout: String,
     /// The last lines, joined into one.
@@ -36,7 +36,7 @@ pub struct Finished {
 }
 
 impl Program {
-    pub fn run(&self, request: &Path, most_stdout_bytes: u64) -> io::Result<Finished> {
+    pub fn run(&self, request: &Path, most_stdout_bytes: u64) -> io::Result<Call> {
         // Files, since a grandchild that keeps a pipe open would block its reader for ever.
         let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
         let mut command = Command::new(&self.executable);
@@ -62,7 +62,7 @@ impl Program {
         let stderr = end_of(stderr, STDERR_BYTES_READ)?;
         let has_traceback = stderr.contains("Traceback (most recent call last)")
             || stderr.contains("error: called from");
-        Ok(Finished {
+        Ok(Call {
             ending,
             stdout: end_of(stdout, most_stdout_bytes)?,
             stderr_end: last_lines(&stderr),

@@ -2,44 +2,41 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use graphs::output::same_file;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::node::{Data, Node, Origin};
+use super::node::{Data, Log, Node, Origin, SharedLog};
 use crate::error::{Error, Result};
 
 const MOST_BYTES: u64 = 4 << 20;
 const MOST_FILES: usize = 100;
 
-pub(super) type Inputs = Arc<Mutex<Vec<PathBuf>>>;
-
 pub fn load(path: &Path) -> Result<Node> {
-    let inputs = Arc::new(Mutex::new(vec![path.to_owned()]));
-    load_within(path, &inputs, &[], &|problem| Error::Usage(problem))
+    let log = Arc::new(Mutex::new(Log { inputs: vec![path.to_owned()], notes: Vec::new() }));
+    load_within(path, &log, &[], &|problem| Error::Usage(problem))
 }
 
 impl Node {
     /// The config that this value names.
     pub fn load_config(&self) -> Result<Node> {
-        load_within(&self.path()?, &self.origin.inputs, &[], &|problem| self.error(problem))
+        load_within(&self.path()?, &self.origin.log, &[], &|problem| self.error(problem))
     }
 }
 
 /// `blame` places the message when the file cannot be read.
 fn load_within(
     path: &Path,
-    inputs: &Inputs,
+    log: &SharedLog,
     includers: &[&Path],
     blame: &dyn Fn(String) -> Error,
 ) -> Result<Node> {
     let text = read_text(path)
         .map_err(|problem| blame(format!("cannot read {}: {problem}", path.display())))?;
-    let mut root =
-        parse(&text, Arc::new(Origin { file: path.to_owned(), inputs: Arc::clone(inputs) }))?;
+    let mut root = parse(&text, Arc::new(Origin { file: path.to_owned(), log: Arc::clone(log) }))?;
     let includes = root.field("include").map(|list| list.items().to_vec()).unwrap_or_default();
     let includers = [includers, &[path]].concat();
     for include in includes.iter().rev() {
@@ -49,13 +46,13 @@ fn load_within(
                 include.error(format!("{} includes itself: break the circle", included.display()))
             );
         }
-        if root.inputs().len() > MOST_FILES {
+        if root.log().inputs.len() > MOST_FILES {
             return Err(include
                 .error(format!("this config reads more than {MOST_FILES} files: include fewer")));
         }
         inherit(
             &mut root,
-            load_within(&included, inputs, &includers, &|problem| include.error(problem))?,
+            load_within(&included, log, &includers, &|problem| include.error(problem))?,
         );
     }
     Ok(root)

@@ -9,7 +9,6 @@ use gsp_core::{Stream, stream};
 use serde_json::{Value, json};
 
 use super::{Node, Section};
-use crate::console;
 use crate::error::Result;
 use crate::store::hash_file;
 
@@ -17,8 +16,8 @@ const MOST_INSTANCES: usize = 10_000;
 /// A model up to this size is drawn once while the config is read, to fail before any work.
 const TRIED_AT_ONCE: usize = 20_000;
 
-enum Origin {
-    Model(Model),
+enum Supply {
+    Drawn(Model),
     File(Arc<Graph>),
 }
 
@@ -30,13 +29,13 @@ pub struct Network {
     pub settings: Value,
     /// Where it was written, for errors.
     pub node: Node,
-    origin: Origin,
+    supply: Supply,
 }
 
 impl Network {
     /// The graph, if it comes from a file.
     pub fn fixed(&self) -> Option<&Graph> {
-        if let Origin::File(graph) = &self.origin { Some(graph) } else { None }
+        if let Supply::File(graph) = &self.supply { Some(graph) } else { None }
     }
 
     /// Refuses a bandwidth or a sample count that it is too small for.
@@ -94,7 +93,7 @@ impl Network {
                 nodes,
                 settings,
                 node: table.clone(),
-                origin: Origin::Model(model),
+                supply: Supply::Drawn(model),
             })
         };
         sizes.iter().map(sized).collect()
@@ -131,11 +130,11 @@ impl Network {
         let file = section.need("file")?;
         let path = file.path()?;
         let loaded = read_graph(&path, &options).map_err(|error| file.error(error))?;
-        loaded.notes.iter().for_each(|note| console::note(format!("note: {note}")));
+        loaded.notes.iter().for_each(|note| file.note(note));
         let mut settings = table.to_json();
         settings["blake3"] = hash_file(&path).map_err(|error| file.error(error))?.into();
-        let (nodes, origin) = (loaded.value.nodes(), Origin::File(Arc::new(loaded.value)));
-        Ok(Self { name: name.to_owned(), nodes, settings, node: table.clone(), origin })
+        let (nodes, supply) = (loaded.value.nodes(), Supply::File(Arc::new(loaded.value)));
+        Ok(Self { name: name.to_owned(), nodes, settings, node: table.clone(), supply })
     }
 }
 
@@ -211,10 +210,10 @@ impl Instance<'_> {
     }
 
     pub fn graph(&self) -> Result<Arc<Graph>> {
-        let Network { name, nodes, node, origin, .. } = self.network;
-        match origin {
-            Origin::File(graph) => Ok(Arc::clone(graph)),
-            Origin::Model(model) => {
+        let Network { name, nodes, node, supply, .. } = self.network;
+        match supply {
+            Supply::File(graph) => Ok(Arc::clone(graph)),
+            Supply::Drawn(model) => {
                 let drawn = model.generate(*nodes, &mut self.stream(&["graph"]));
                 drawn.map(Arc::new).map_err(|error| node.error(format!("graph `{name}`: {error}")))
             }

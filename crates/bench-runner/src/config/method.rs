@@ -1,19 +1,40 @@
 //! `[[method]]`: a sampler and an estimator, each with its basis, which together make one curve.
 
-use figures::{Line, Style};
-use samplers::{Entry, Estimator, Params, Sampler, Size};
+use figures::Style;
+use samplers::{BasisChoice, Entry, Estimator, Mu, Params, Sampler, Size};
 use serde_json::{Value, json};
 
 use super::axes::Swept;
-use super::page::restyle;
-use super::{Node, Reader, Section};
-use crate::command::{self, CommandSampler};
+use super::style::{restyle, usual_style};
+use super::{Node, Reader, Section, command};
 use crate::error::Result;
+
+/// What a sampler's or an estimator's settings mean for whoever runs it.
+#[derive(Default)]
+pub struct Facts {
+    /// Its name in the registry. A program has none.
+    pub registered: Option<&'static str>,
+    /// The basis that it works on, if it takes one.
+    pub basis: Option<BasisChoice>,
+    pub default_basis: Option<BasisChoice>,
+    pub needs_noise: bool,
+    pub runs_command: bool,
+}
+
+/// A sampler or an estimator, as it was read.
+pub(super) struct Part<Built> {
+    pub built: Built,
+    pub facts: Facts,
+    /// Everything that decides its results.
+    pub settings: Value,
+}
 
 /// A method with every parameter fixed.
 pub struct Pipeline {
     pub sampler: Box<dyn Sampler>,
     pub estimator: Box<dyn Estimator>,
+    pub sampler_facts: Facts,
+    pub estimator_facts: Facts,
     /// Whether each snapshot's readings are rebuilt around their mean.
     pub centre: bool,
     /// Whether a size that it refuses is left out, instead of being an error.
@@ -27,13 +48,20 @@ impl Pipeline {
         self.sampler.accepts(size).and_then(|()| self.estimator.accepts(size))
     }
 
-    /// Whether a parameter has this word as its value, as in `mu = "noise"`.
-    pub fn mentions(&self, word: &str) -> bool {
-        let parameters = ["sampler", "estimator"]
-            .into_iter()
-            .filter_map(|part| self.settings[part].as_object())
-            .flatten();
-        parameters.into_iter().any(|(key, value)| key != "kind" && value == word)
+    fn either(&self, holds: impl Fn(&Facts) -> bool) -> bool {
+        holds(&self.sampler_facts) || holds(&self.estimator_facts)
+    }
+
+    pub fn needs_prior(&self) -> bool {
+        self.either(|facts| facts.basis == Some(BasisChoice::Prior))
+    }
+
+    pub fn needs_noise(&self) -> bool {
+        self.either(|facts| facts.needs_noise)
+    }
+
+    pub fn runs_command(&self) -> bool {
+        self.either(|facts| facts.runs_command)
     }
 }
 
@@ -60,7 +88,7 @@ impl Method {
             ])?;
             let plain = pipeline(&name, &section, None, reader)?;
             let taken: Vec<Style> = methods.iter().map(|method| method.style).collect();
-            let style = usual_style(&name, &plain.settings).distinct_from(&taken);
+            let style = usual_style(&name, &plain).distinct_from(&taken);
             let style = section.get("style").map_or(Ok(style), |node| restyle(style, node))?;
             let mut pipelines = vec![plain];
             if let Some(swept) = swept {
@@ -85,21 +113,8 @@ impl Method {
     }
 
     pub fn runs_command(&self) -> bool {
-        self.pipelines[0].settings["sampler"]["kind"] == command::NAME
+        self.pipelines[0].runs_command()
     }
-}
-
-/// The sampler gives the colour and the marker. An estimator on the Givens basis dashes the line,
-/// and a sampler that is moved off it dots it.
-fn usual_style(name: &str, settings: &Value) -> Style {
-    let kind = settings["sampler"]["kind"].as_str().filter(|&kind| kind != command::NAME);
-    let mut style = Style::of(kind.unwrap_or(&format!("{name} ")));
-    if settings["estimator"]["basis"] == "givens" {
-        style.line = Line::Dashed;
-    } else if matches!(kind, Some("fagod" | "gfs")) && settings["sampler"]["basis"] != "givens" {
-        style.line = Line::Dotted;
-    }
-    style
 }
 
 fn pipeline(
@@ -109,25 +124,30 @@ fn pipeline(
     reader: &Reader,
 ) -> Result<Pipeline> {
     let (sampler_node, estimator_node) = (section.need("sampler")?, section.need("estimator")?);
-    let (sampler, sampler_settings): (Box<dyn Sampler>, _) =
-        if kind(sampler_node)?.text()? == command::NAME {
-            let (sampler, settings) = CommandSampler::read(sampler_node, reader.allow_commands)?;
-            (Box::new(sampler), settings)
-        } else {
-            build(sampler_node, reader.registry.samplers(), &[command::NAME], swept)?
-        };
-    let (estimator, estimator_settings) =
-        build(estimator_node, reader.registry.estimators(), &[], swept)?;
+    let sampler = if kind(sampler_node)?.text()? == crate::command::NAME {
+        command::sampler(sampler_node, reader.allow_commands)?
+    } else {
+        build(sampler_node, reader.registry.samplers(), &[crate::command::NAME], swept)?
+    };
+    let estimator = build(estimator_node, reader.registry.estimators(), &[], swept)?;
     let (centre, only_where_defined) =
         (section.flag("centre")?, section.flag("only_where_defined")?);
     let settings = json!({
         "name": name,
-        "sampler": sampler_settings,
-        "estimator": estimator_settings,
+        "sampler": sampler.settings,
+        "estimator": estimator.settings,
         "centre": centre,
         "only_where_defined": only_where_defined,
     });
-    Ok(Pipeline { sampler, estimator, centre, only_where_defined, settings })
+    Ok(Pipeline {
+        sampler: sampler.built,
+        estimator: estimator.built,
+        sampler_facts: sampler.facts,
+        estimator_facts: estimator.facts,
+        centre,
+        only_where_defined,
+        settings,
+    })
 }
 
 /// The name in `"fagod"` or in `{ kind = "fagod", … }`.
@@ -142,7 +162,7 @@ fn build<Built>(
     entries: &[Entry<Built>],
     others: &[&str],
     swept: Option<(&Swept, f64)>,
-) -> Result<(Built, Value)> {
+) -> Result<Part<Built>> {
     let names: Vec<&str> =
         entries.iter().map(|entry| entry.name).chain(others.iter().copied()).collect();
     let entry = &entries[Node { key: node.key.clone(), ..kind(node)?.clone() }.choice(&names)?];
@@ -163,7 +183,8 @@ fn build<Built>(
     if let Some((Swept { name, .. }, value)) = swept
         && entry.takes(name)
         && given.get(name).is_none()
-        && (name != "rotations" || params.get("basis").is_some_and(|basis| basis == "givens"))
+        && (name != "rotations"
+            || matches!(BasisChoice::from_params(&params), Ok(BasisChoice::Givens(_))))
     {
         let is_whole = value.fract() == 0.0 && value.abs() < 1e15;
         params = params.with(name, if is_whole { json!(value as i64) } else { json!(value) });
@@ -173,5 +194,12 @@ fn build<Built>(
         .map(|(key, value)| (key, value.clone()))
         .chain([("kind", entry.name.into())])
         .collect();
-    Ok((entry.build(&params).map_err(blame)?, settings))
+    let facts = Facts {
+        registered: Some(entry.name),
+        basis: BasisChoice::from_params(&params).ok(),
+        default_basis: BasisChoice::from_params(&entry.resolve(&Params::new())?).ok(),
+        needs_noise: Mu::from_params(&params) == Ok(Mu::Noise),
+        runs_command: false,
+    };
+    Ok(Part { built: entry.build(&params).map_err(blame)?, facts, settings })
 }

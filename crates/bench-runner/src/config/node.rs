@@ -3,19 +3,28 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use samplers::suggest;
 use serde_json::Value;
 
-use super::document::Inputs;
 use crate::error::{Error, Result};
+
+/// What reading a config has met so far.
+#[derive(Debug, Clone, Default)]
+pub struct Log {
+    /// Every file that it names.
+    pub inputs: Vec<PathBuf>,
+    /// What was guessed or left out.
+    pub notes: Vec<String>,
+}
+
+pub(super) type SharedLog = Arc<Mutex<Log>>;
 
 #[derive(Debug)]
 pub(super) struct Origin {
     pub file: PathBuf,
-    /// Every file that the config has named so far.
-    pub inputs: Inputs,
+    pub log: SharedLog,
 }
 
 #[derive(Debug, Clone)]
@@ -136,11 +145,19 @@ impl Node {
     }
 
     pub fn record_input(&self, path: &Path) {
-        self.origin.inputs.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+        self.log().inputs.push(path.to_owned());
     }
 
-    pub(super) fn inputs(&self) -> Vec<PathBuf> {
-        self.origin.inputs.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    /// Keeps a note for the user, once.
+    pub fn note(&self, note: impl Display) {
+        let (note, mut log) = (note.to_string(), self.log());
+        if !log.notes.contains(&note) {
+            log.notes.push(note);
+        }
+    }
+
+    pub fn log(&self) -> MutexGuard<'_, Log> {
+        self.origin.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A list's items; any other value counts as a list of one.

@@ -1,6 +1,6 @@
 //! How a config's results are presented. Nothing here decides a number.
 
-use figures::{Axis, Chart, Line, Marker, Style};
+use figures::{Axis, Chart};
 
 use super::{Node, Section};
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub struct Page {
 }
 
 impl Page {
-    pub(super) fn read(top: &Section, name: &str) -> Result<Self> {
+    pub fn read(top: &Section, name: &str) -> Result<Self> {
         let figure = top.maybe("figure", |node| {
             node.section(&["note", "columns", "x_scale", "y_scale", "y"])
         })?;
@@ -62,33 +62,4 @@ impl Page {
 
 fn axis(label: &str, logarithmic: bool) -> Axis {
     if logarithmic { Axis::logarithmic(label) } else { Axis::linear(label) }
-}
-
-/// `style` with a method's own `style = { colour, marker, line }` laid over it.
-pub(super) fn restyle(mut style: Style, node: &Node) -> Result<Style> {
-    use Marker::{Circle, Cross, Diamond, Down, Left, Plus, Right, Square, Star, Up};
-    let section = node.section(&["colour", "marker", "line"])?;
-    if let Some(colour) = section.get("colour") {
-        let digits = colour
-            .text()?
-            .strip_prefix('#')
-            .filter(|digits| digits.len() == 6 && !digits.starts_with('+'));
-        let code = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
-        [_, style.colour[0], style.colour[1], style.colour[2]] =
-            code.ok_or_else(|| colour.mismatch("like \"#0072b2\""))?.to_be_bytes();
-    }
-    if let Some(marker) = section.get("marker") {
-        let names = [
-            "none", "circle", "square", "diamond", "up", "down", "left", "right", "plus", "cross",
-            "star",
-        ];
-        style.marker =
-            [Marker::None, Circle, Square, Diamond, Up, Down, Left, Right, Plus, Cross, Star]
-                [marker.choice(&names)?];
-    }
-    if let Some(line) = section.get("line") {
-        style.line = [Line::Solid, Line::Dashed, Line::Dotted]
-            [line.choice(&["solid", "dashed", "dotted"])?];
-    }
-    Ok(style)
 }

@@ -7,7 +7,6 @@ use graphs::limits::MAX_NODES;
 use serde_json::{Value, json};
 
 use super::{Network, Node, Section};
-use crate::console;
 use crate::error::Result;
 use crate::statistics::mean;
 use crate::store::hash_file;
@@ -15,7 +14,7 @@ use crate::store::hash_file;
 const MOST_VARIANCE: f64 = 1e100;
 
 pub enum Source {
-    Model(SignalModel),
+    Simulated(SignalModel),
     /// N × T, without gaps.
     Measured(Mat<f64>),
 }
@@ -73,7 +72,7 @@ impl Signal {
             settings["tail_variance"] = tail.into();
             let power = mean(&spectrum);
             (
-                Source::Model(
+                Source::Simulated(
                     SignalModel::new(spectrum, tail).map_err(|error| table.error(error))?,
                 ),
                 power,
@@ -83,7 +82,7 @@ impl Signal {
     }
 
     pub fn model(&self) -> Option<&SignalModel> {
-        if let Source::Model(model) = &self.source { Some(model) } else { None }
+        if let Source::Simulated(model) = &self.source { Some(model) } else { None }
     }
 }
 
@@ -120,7 +119,7 @@ fn read_snapshots(file: &Node, network: &Network) -> Result<Mat<f64>> {
     };
     let path = file.path()?;
     let loaded = read_signals(&path, graph).map_err(|error| file.error(error))?;
-    loaded.notes.iter().for_each(|note| console::note(format!("note: {note}")));
+    loaded.notes.iter().for_each(|note| file.note(note));
     let all = (0..loaded.value.snapshots()).map(|index| loaded.value.snapshot(index));
     let whole: Vec<&[f64]> =
         all.filter(|snapshot| snapshot.iter().all(|value| value.is_finite())).collect();
@@ -132,10 +131,7 @@ fn read_snapshots(file: &Node, network: &Network) -> Result<Mat<f64>> {
     }
     let dropped = loaded.value.snapshots() - whole.len();
     if dropped > 0 {
-        console::note(format!(
-            "note: {}: left out {dropped} snapshots that have gaps",
-            path.display()
-        ));
+        file.note(format!("{}: left out {dropped} snapshots that have gaps", path.display()));
     }
     Ok(Mat::from_fn(graph.nodes(), whole.len(), |node, snapshot| whole[snapshot][node]))
 }

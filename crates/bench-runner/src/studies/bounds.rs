@@ -3,10 +3,10 @@
 use figures::{Panel, Series, Style};
 use serde_json::{Value, json};
 
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::{Page, numbers};
+use crate::context::Context;
 use crate::error::Result;
-use crate::store::Store;
 use crate::sweep::Cells;
 use crate::table::{Table, row};
 
@@ -31,12 +31,12 @@ struct Bounds {
     mu_db: Vec<f64>,
 }
 
-impl Study for Bounds {
+impl Experiment for Bounds {
     fn settings(&self) -> Value {
         json!({ "mu_db": self.mu_db })
     }
 
-    fn conclude(&self, page: &Page, _: &[Cells], _: &Store) -> Result<Outcome> {
+    fn conclude(&self, page: &Page, _: &[Cells], _: &Context) -> Result<Outcome> {
         let (mut summary, mut digest) = (
             Table::new("mu_db mu agod_bound trace_bound"),
             Table::new("mu_db agod_bound trace_bound"),

@@ -3,11 +3,11 @@
 use figures::{Drawing, draw_graphs};
 use serde_json::{Value, json};
 
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::{Ensemble, Page};
+use crate::context::Context;
 use crate::error::Result;
 use crate::statistics::mean;
-use crate::store::Store;
 use crate::sweep::Cells;
 use crate::table::{Table, row};
 
@@ -32,12 +32,12 @@ pub const KIND: Kind = Kind {
 
 struct Drawings(Ensemble);
 
-impl Study for Drawings {
+impl Experiment for Drawings {
     fn settings(&self) -> Value {
         self.0.settings(json!({}))
     }
 
-    fn conclude(&self, page: &Page, _: &[Cells], _: &Store) -> Result<Outcome> {
+    fn conclude(&self, page: &Page, _: &[Cells], _: &Context) -> Result<Outcome> {
         let graphs = self
             .0
             .networks

@@ -5,11 +5,11 @@ use samplers::Rotations;
 use serde_json::{Value, json};
 
 use super::observe::{Observation, digest, observe, styled, with_means};
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::{Dimension, Network, Page, Reader, Section};
+use crate::context::Context;
 use crate::error::Result;
 use crate::statistics::mean;
-use crate::store::Store;
 use crate::sweep::{self, Cells, Sweep};
 
 pub const KIND: Kind = Kind { name: "givens-budget", keys: sweep::KEYS, read };
@@ -24,7 +24,7 @@ struct GivensBudget {
     bandwidth: usize,
 }
 
-fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Study>> {
+fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Experiment>> {
     let sweep = Sweep::read(top, reader)?;
     let (axes, bandwidth) = (&sweep.axes, sweep.signals[0][0].bandwidth);
     let one_row =
@@ -43,7 +43,7 @@ fn with_readings(panel: Panel, network: &Network) -> Panel {
     })
 }
 
-impl Study for GivensBudget {
+impl Experiment for GivensBudget {
     fn sweeps(&self) -> Vec<&Sweep> {
         vec![&self.sweep]
     }
@@ -52,7 +52,7 @@ impl Study for GivensBudget {
         self.sweep.settings()
     }
 
-    fn conclude(&self, page: &Page, measured: &[Cells], store: &Store) -> Result<Outcome> {
+    fn conclude(&self, page: &Page, measured: &[Cells], context: &Context) -> Result<Outcome> {
         let (ensemble, bandwidth) = (&self.sweep.ensemble, self.bandwidth);
         let captured =
             observe(ensemble, bandwidth, &self.rotations, &[CAPTURED], &|instance, problem| {
@@ -66,7 +66,9 @@ impl Study for GivensBudget {
                 };
                 let description =
                     json!(["captured", instance.settings(), bandwidth, self.rotations]);
-                store.load_or_compute(&description, || self.rotations.iter().map(at).collect())
+                context
+                    .store
+                    .load_or_compute(&description, || self.rotations.iter().map(at).collect())
             })?;
         let rows = sweep::rows(&measured[0]);
 

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod claims;
+mod comparison;
 mod drawings;
 mod givens_budget;
 mod objectives;
@@ -10,16 +11,19 @@ mod run_time;
 mod suboptimality;
 mod supermodularity;
 
+use std::path::{Path, PathBuf};
+
 use figures::Figure;
 use serde_json::Value;
 
-use crate::config::{Method, Page, Reader, Section};
-use crate::error::Result;
-use crate::store::Store;
-use crate::sweep::{self, Cells, Sweep};
+use crate::config::{self, Method, Page, Reader, Section, top_section};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::sweep::{Cells, Sweep};
 use crate::table::Table;
 
-pub trait Study: Send + Sync {
+/// What one kind of config measures and shows.
+pub trait Experiment: Send + Sync {
     /// The sweeps to measure first. Only these are divided among shards.
     fn sweeps(&self) -> Vec<&Sweep> {
         Vec::new()
@@ -33,8 +37,8 @@ pub trait Study: Send + Sync {
     /// The resolved config.
     fn settings(&self) -> Value;
 
-    /// `measured` has the cells of each of [`Study::sweeps`].
-    fn conclude(&self, page: &Page, measured: &[Cells], store: &Store) -> Result<Outcome>;
+    /// `measured` has the cells of each of [`Experiment::sweeps`].
+    fn conclude(&self, page: &Page, measured: &[Cells], context: &Context) -> Result<Outcome>;
 }
 
 pub struct Outcome {
@@ -43,23 +47,19 @@ pub struct Outcome {
     /// A few lines for the terminal.
     pub digest: String,
     /// Further files, by name.
-    pub attachments: Vec<(&'static str, Vec<u8>)>,
+    pub attachments: Vec<(String, Vec<u8>)>,
 }
 
 pub struct Kind {
     pub name: &'static str,
     /// Its top-level keys, beside the common ones.
     pub keys: &'static [&'static str],
-    pub read: fn(&Section, &Reader) -> Result<Box<dyn Study>>,
+    pub read: fn(&Section, &Reader) -> Result<Box<dyn Experiment>>,
 }
 
 /// The first is the default.
-pub const KINDS: [Kind; 9] = [
-    Kind {
-        name: "sweep",
-        keys: sweep::KEYS,
-        read: |top, reader| Ok(Box::new(Sweep::read(top, reader)?)),
-    },
+const KINDS: [Kind; 9] = [
+    comparison::KIND,
     bounds::KIND,
     suboptimality::KIND,
     objectives::KIND,
@@ -69,3 +69,46 @@ pub const KINDS: [Kind; 9] = [
     run_time::KIND,
     claims::KIND,
 ];
+
+/// A checked config.
+pub struct Config {
+    pub path: PathBuf,
+    /// The name of its folder of results.
+    pub name: String,
+    pub kind: &'static str,
+    pub page: Page,
+    pub experiment: Box<dyn Experiment>,
+    /// Every file that it reads.
+    pub inputs: Vec<PathBuf>,
+    /// What reading them guessed or left out.
+    pub notes: Vec<String>,
+}
+
+impl Config {
+    pub fn read(path: &Path, reader: &Reader) -> Result<Self> {
+        let root = config::load(path)?;
+        let name =
+            path.file_stem().map(|stem| stem.to_string_lossy().into_owned()).unwrap_or_default();
+        if name.trim_matches('.').is_empty() {
+            return Err(Error::Usage(format!(
+                "{} has no name to give its results: rename it",
+                path.display()
+            )));
+        }
+        let names: Vec<&str> = KINDS.iter().map(|kind| kind.name).collect();
+        let kind = &KINDS[root.field("kind").map_or(Ok(0), |kind| kind.choice(&names))?];
+        let top = top_section(&root, kind.keys)?;
+        let page = Page::read(&top, &name)?;
+        let experiment = (kind.read)(&top, reader)?;
+        let log = root.log().clone();
+        Ok(Self {
+            path: path.to_owned(),
+            name,
+            kind: kind.name,
+            page,
+            experiment,
+            inputs: log.inputs,
+            notes: log.notes,
+        })
+    }
+}

@@ -5,10 +5,10 @@ use samplers::{BasisChoice, Objective, PAPER_MU, Params};
 use serde_json::Value;
 
 use super::observe::{AlongSamples, Observation, digest, styled, with_means};
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::Page;
+use crate::context::Context;
 use crate::error::Result;
-use crate::store::Store;
 use crate::sweep::Cells;
 
 pub const KIND: Kind = Kind {
@@ -49,12 +49,12 @@ impl Objectives {
     }
 }
 
-impl Study for Objectives {
+impl Experiment for Objectives {
     fn settings(&self) -> Value {
         self.0.settings()
     }
 
-    fn conclude(&self, page: &Page, _: &[Cells], _: &Store) -> Result<Outcome> {
+    fn conclude(&self, page: &Page, _: &[Cells], _: &Context) -> Result<Outcome> {
         let observations = self.observe()?;
         let logarithms = [
             (LN_G_G, styled("agod", Line::Dashed)),

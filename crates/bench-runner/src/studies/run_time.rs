@@ -9,16 +9,15 @@ use std::time::Instant;
 use figures::{Chart, Panel, Series};
 use graphs::Graph;
 use gsp_core::Exec;
-use samplers::{GraphCache, Size};
+use samplers::{BasisChoice, GraphCache, Size};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::{Instance, Method, Network, Page, Reader, Section, Signal, counts};
-use crate::console;
+use crate::context::Context;
 use crate::error::Result;
 use crate::statistics::{Estimate, mean};
-use crate::store::Store;
 use crate::sweep::{Cells, Noise, Sweep, Trials};
 use crate::table::{Table, row, significant};
 
@@ -52,7 +51,7 @@ struct RunTime {
     compare_at: Vec<usize>,
 }
 
-fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Study>> {
+fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Experiment>> {
     let sweep = Sweep::read_with_trials(top, reader, 1)?;
     let axes = &sweep.axes;
     let is_plain =
@@ -130,7 +129,7 @@ impl RunTime {
         instance: Instance,
         signal: &Signal,
         methods: &[&Method],
-        store: &Store,
+        context: &Context,
     ) -> Result<Vec<Run>> {
         let shared = json!([
             instance.settings(),
@@ -141,9 +140,11 @@ impl RunTime {
         ]);
         let keys = methods
             .iter()
-            .map(|method| store.key(&json!(["run-time", shared, method.pipelines[0].settings])))
+            .map(|method| {
+                context.store.key(&json!(["run-time", shared, method.pipelines[0].settings]))
+            })
             .collect::<Result<Vec<_>>>()?;
-        let stored: Vec<Option<Run>> = keys.iter().map(|key| store.load(key)).collect();
+        let stored: Vec<Option<Run>> = keys.iter().map(|key| context.store.load(key)).collect();
         if stored.iter().all(Option::is_some) {
             return Ok(stored.into_iter().flatten().collect());
         }
@@ -161,8 +162,10 @@ impl RunTime {
             Noise { variance: node_power * 10f64.powf(-self.node_snr_db / 10.0), snr_db: None };
         let measure = |method: &Method| -> Result<Run> {
             let pipeline = &method.pipelines[0];
-            let uses_exact =
-                pipeline.settings["sampler"].get("basis").is_some_and(|basis| basis != "givens");
+            let uses_exact = matches!(
+                pipeline.sampler_facts.basis,
+                Some(BasisChoice::Exact | BasisChoice::Prior)
+            );
             let (picks, seconds) = timed(|| {
                 let cache = cold();
                 let problem =
@@ -192,16 +195,16 @@ impl RunTime {
         let runs = methods.iter().zip(keys).zip(stored);
         runs.map(|((method, key), stored)| {
             stored.map_or_else(
-                || measure(method).and_then(|run| store.save(&key, &run).map(|()| run)),
+                || measure(method).and_then(|run| context.store.save(&key, &run).map(|()| run)),
                 Ok,
             )
         })
         .collect()
     }
 
-    fn measure(&self, store: &Store) -> Result<Vec<Runs<'_>>> {
+    fn measure(&self, context: &Context) -> Result<Vec<Runs<'_>>> {
         let ensemble = &self.sweep.ensemble;
-        let bar = console::progress("run-time", ensemble.networks.len() * ensemble.instances);
+        let bar = context.watcher.task("run-time", ensemble.networks.len() * ensemble.instances);
         let mut all: Vec<Runs> = Vec::new();
         for (network, signals) in ensemble.networks.iter().zip(&self.sweep.signals) {
             let signal = &signals[0];
@@ -219,7 +222,8 @@ impl RunTime {
             };
             let methods: Vec<&Method> = self.sweep.methods.iter().filter(can_go_on).collect();
             let on_instance = |instance| {
-                self.on_instance(instance, signal, &methods, store).inspect(|_| bar.inc(1))
+                let runs = self.on_instance(instance, signal, &methods, context)?;
+                bar.advance(1).map(|()| runs)
             };
             let tables = ensemble
                 .instances_of(network)
@@ -274,9 +278,9 @@ impl RunTime {
     }
 }
 
-impl Study for RunTime {
+impl Experiment for RunTime {
     fn methods(&self) -> Vec<&Method> {
-        self.sweep.methods()
+        self.sweep.methods.iter().collect()
     }
 
     fn settings(&self) -> Value {
@@ -286,8 +290,8 @@ impl Study for RunTime {
         settings
     }
 
-    fn conclude(&self, page: &Page, _: &[Cells], store: &Store) -> Result<Outcome> {
-        let all = self.measure(store)?;
+    fn conclude(&self, page: &Page, _: &[Cells], context: &Context) -> Result<Outcome> {
+        let all = self.measure(context)?;
         let mut summary =
             Table::new("graph method nodes graphs seconds_mean seconds_ci95 relative_error");
         let mut each = Table::new("graph method nodes instance seconds");
@@ -325,7 +329,7 @@ impl Study for RunTime {
             figure,
             summary,
             digest: digest.to_string(),
-            attachments: vec![("runs.csv", each.to_csv()?)],
+            attachments: vec![("runs.csv".into(), each.to_csv()?)],
         })
     }
 }

@@ -5,11 +5,11 @@ use samplers::{BasisChoice, Objective, PAPER_MU, Params, Registry, Size};
 use serde_json::Value;
 
 use super::observe::{AlongSamples, Observation, digest, styled, with_means};
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::{Page, Section};
+use crate::context::Context;
 use crate::error::Result;
 use crate::statistics::mean;
-use crate::store::Store;
 use crate::sweep::Cells;
 
 pub const KIND: Kind = Kind {
@@ -79,14 +79,14 @@ impl Suboptimality {
     }
 }
 
-impl Study for Suboptimality {
+impl Experiment for Suboptimality {
     fn settings(&self) -> Value {
         let mut settings = self.along.settings();
         settings["trials"] = self.trials.into();
         settings
     }
 
-    fn conclude(&self, page: &Page, _: &[Cells], _: &Store) -> Result<Outcome> {
+    fn conclude(&self, page: &Page, _: &[Cells], _: &Context) -> Result<Outcome> {
         let observations = self.observe()?;
         let curves = [
             (FAGOD, Style::of("fagod")),

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use super::bounds::{agod_bound, trace_bound};
 use super::observe::{Observation, observe, styled};
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::{Ensemble, Page, Section, numbers};
+use crate::context::Context;
 use crate::error::Result;
-use crate::store::Store;
 use crate::sweep::Cells;
 use crate::table::{Table, row};
 
@@ -133,12 +133,12 @@ fn median(values: &[f64]) -> f64 {
     sorted[sorted.len() / 2].midpoint(sorted[(sorted.len() - 1) / 2])
 }
 
-impl Study for Supermodularity {
+impl Experiment for Supermodularity {
     fn settings(&self) -> Value {
         self.ensemble.settings(json!({ "bandwidth": self.bandwidth, "mu": self.mu }))
     }
 
-    fn conclude(&self, page: &Page, _: &[Cells], _: &Store) -> Result<Outcome> {
+    fn conclude(&self, page: &Page, _: &[Cells], _: &Context) -> Result<Outcome> {
         /// Where a logarithmic axis draws an α of zero.
         const LOWEST_DRAWN: f64 = 1e-12;
         let observations = self.observe(&self.mu)?;

@@ -6,7 +6,6 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use gsp_core::Exec;
-use indicatif::ProgressBar;
 use rayon::prelude::*;
 use samplers::{GraphCache, rmse_floor};
 use serde::{Deserialize, Serialize};
@@ -14,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::measure::{Point, Trials, measure};
 use super::plan::{self, Cell, Subject};
 use super::{Shard, Sweep};
-use crate::console;
+use crate::context::{Context, Task};
 use crate::error::Result;
 use crate::store::Store;
 
@@ -71,19 +70,19 @@ impl Cells<'_> {
 pub fn execute<'a>(
     sweep: &'a Sweep,
     label: &str,
-    store: &Store,
+    context: &Context,
     shard: Option<Shard>,
 ) -> Result<Cells<'a>> {
     let mut cells = plan::cells(sweep);
     if let Some(shard) = shard {
         cells = shard.share(cells);
     }
-    let bar = console::progress(label, cells.len());
+    let task = context.watcher.task(label, cells.len());
     let graphs: Vec<&[Cell]> = cells.chunk_by(|a, b| a.graph == b.graph).collect();
     let finished: Vec<Vec<Finished>> = graphs
         .par_iter()
         .with_max_len(1)
-        .map(|cells| on_one_graph(sweep, cells, store, &bar))
+        .map(|cells| on_one_graph(sweep, cells, &context.store, &task))
         .collect::<Result<_>>()?;
     Ok(Cells { sweep, all: cells.iter().copied().zip(finished.into_iter().flatten()).collect() })
 }
@@ -93,20 +92,20 @@ fn on_one_graph(
     sweep: &Sweep,
     cells: &[Cell],
     store: &Store,
-    bar: &ProgressBar,
+    task: &Task,
 ) -> Result<Vec<Finished>> {
     let keys =
         cells.iter().map(|cell| store.key(&cell.description(sweep))).collect::<Result<Vec<_>>>()?;
     let stored: Vec<Option<Finished>> = keys.iter().map(|key| store.load(key)).collect();
-    bar.inc(stored.iter().flatten().count() as u64);
+    task.advance(stored.iter().flatten().count())?;
     if stored.iter().all(Option::is_some) {
         return Ok(stored.into_iter().flatten().collect());
     }
     let graph = cells[0].instance.graph()?;
-    let shown = bar.clone();
+    let shown = task.clone();
     let cache = GraphCache::new(
         graph.laplacian(),
-        Exec::sequential().with_progress(move |stage, _, _| show_stage(&shown, stage)),
+        Exec::sequential().with_progress(move |stage, _, _| shown.show(stage)),
     );
     let trials: Vec<OnceLock<Result<Trials, samplers::Error>>> =
         cells.iter().map(|_| OnceLock::new()).collect();
@@ -125,16 +124,10 @@ fn on_one_graph(
             None => store.save(&keys[index], &finished)?,
             Some(_) => store.forget(&keys[index]),
         }
-        bar.inc(1);
+        task.advance(1)?;
         Ok(finished)
     };
     stored.into_par_iter().enumerate().with_max_len(1).map(finish).collect()
-}
-
-fn show_stage(bar: &ProgressBar, stage: &str) {
-    if !bar.is_hidden() {
-        bar.set_message(stage.to_owned());
-    }
 }
 
 fn compute(

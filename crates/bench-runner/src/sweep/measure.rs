@@ -61,7 +61,7 @@ impl<'a> Trials<'a> {
             let mut rng = instance.stream(&["trial", &trial.to_string()]);
             noise.col_as_slice_mut(trial).copy_from_slice(&standard_normal(nodes, &mut rng));
             match &signal.source {
-                Source::Model(model) => {
+                Source::Simulated(model) => {
                     let drawn = model.draw(cache.exact(signal.bandwidth)?.vectors(), &mut rng);
                     truth.col_as_slice_mut(trial).copy_from_slice(&drawn);
                 }
@@ -83,11 +83,11 @@ impl<'a> Trials<'a> {
         noise: Noise,
     ) -> Result<Problem<'c>, Error> {
         let mut problem = Problem::new(cache, self.signal.bandwidth)?;
-        if let Some(model) = self.signal.model().filter(|_| pipeline.mentions("prior")) {
+        if let Some(model) = self.signal.model().filter(|_| pipeline.needs_prior()) {
             let prior = model.prior(&*problem.factor(BasisChoice::Exact)?);
             problem = problem.with_prior(Arc::new(prior))?;
         }
-        Ok(if pipeline.mentions("noise") {
+        Ok(if pipeline.needs_noise() {
             problem.with_noise_variance(noise.variance)
         } else {
             problem
@@ -107,7 +107,7 @@ impl<'a> Trials<'a> {
         nodes: &[usize],
         trials: Range<usize>,
         noises: &[Noise],
-    ) -> Result<Vec<Score>, Error> {
+    ) -> Result<Vec<Errors>, Error> {
         let rebuild = |readings: MatRef<'_, f64>| rebuild(pipeline, problem, nodes, readings);
         let matrix = pipeline
             .estimator
@@ -148,13 +148,13 @@ impl<'a> Trials<'a> {
                         .to_owned(),
                 ));
             }
-            Ok(Score { errors, expected_square })
+            Ok(Errors { errors, expected_square })
         };
         noises.iter().map(at_level).collect()
     }
 }
 
-pub struct Score {
+pub struct Errors {
     errors: Vec<f64>,
     pub expected_square: Option<f64>,
 }
@@ -184,7 +184,7 @@ pub fn measure(
     samples: &[usize],
     noises: &[Noise],
 ) -> Result<Vec<Point>, Error> {
-    let together = if pipeline.mentions("noise") { 1 } else { noises.len() };
+    let together = if pipeline.needs_noise() { 1 } else { noises.len() };
     let mut points = Vec::new();
     for noises in noises.chunks(together) {
         let problem = trials.problem(pipeline, cache, noises[0])?;
@@ -210,7 +210,7 @@ pub fn measure(
 }
 
 /// For each selection, its score at each noise level.
-type Draws = Result<Vec<Vec<Score>>, Error>;
+type Draws = Result<Vec<Vec<Errors>>, Error>;
 
 /// The draws at each size, or `None` where the method is not defined.
 fn score_sizes(

@@ -14,12 +14,10 @@ pub use plan::Shard;
 pub use rows::{Row, rows};
 use samplers::Size;
 use serde_json::{Value, json};
-pub use tables::{digest, summary};
+pub use tables::{digest, summary, timings, trials};
 
-use crate::config::{Axes, Ensemble, Method, Page, Reader, Section, Signal, Source};
+use crate::config::{Axes, Ensemble, Method, Reader, Section, Signal, Source};
 use crate::error::Result;
-use crate::store::Store;
-use crate::studies::{Outcome, Study};
 
 pub const KEYS: &[&str] =
     &["seed", "trials", "instances", "floor", "sweep", "graph", "signal", "method"];
@@ -138,13 +136,13 @@ impl Sweep {
         sizes: impl Iterator<Item = Size> + Clone,
     ) -> Result<(), String> {
         for pipeline in &method.pipelines {
-            if pipeline.mentions("prior") && signal.model().is_none() {
+            if pipeline.needs_prior() && signal.model().is_none() {
                 return Err(format!(
                     "a prior needs a model, and `{}` is measured: use the exact basis",
                     signal.name
                 ));
             }
-            if pipeline.mentions("noise")
+            if pipeline.needs_noise()
                 && self.noises(signal).iter().any(|noise| noise.variance == 0.0)
             {
                 return Err(format!(
@@ -179,18 +177,13 @@ impl Sweep {
     /// A trial takes one snapshot, so a file may hold fewer than were asked for.
     fn trials_of(&self, signal: &Signal) -> usize {
         match &signal.source {
-            Source::Model(_) => self.trials,
+            Source::Simulated(_) => self.trials,
             Source::Measured(snapshots) => self.trials.min(snapshots.ncols()),
         }
     }
-}
 
-impl Study for Sweep {
-    fn sweeps(&self) -> Vec<&Sweep> {
-        vec![self]
-    }
-
-    fn settings(&self) -> Value {
+    /// The resolved config.
+    pub fn settings(&self) -> Value {
         let mut signals: Vec<&Value> = Vec::new();
         for signal in self.signals.iter().flatten() {
             if !signals.contains(&&signal.settings) {
@@ -210,23 +203,5 @@ impl Study for Sweep {
             "signal": signals,
             "method": methods,
         }))
-    }
-
-    fn conclude(&self, page: &Page, measured: &[Cells], _: &Store) -> Result<Outcome> {
-        let rows = rows(&measured[0]);
-        let (panels, columns) = panels(self, page, &rows);
-        let chart = panels
-            .into_iter()
-            .fold(page.chart(columns, &legend(self, page, &rows)), figures::Chart::panel);
-        let (figure, trials) = rayon::join(|| chart.draw(), || tables::trials(self, &rows));
-        Ok(Outcome {
-            figure: figure?,
-            summary: summary(self, &rows),
-            digest: digest(self, page, &rows),
-            attachments: vec![
-                ("trials.parquet", trials?),
-                ("timings.csv", tables::timings(&measured[0]).to_csv()?),
-            ],
-        })
     }
 }

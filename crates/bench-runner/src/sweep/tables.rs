@@ -38,7 +38,7 @@ pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
 }
 
 /// Every trial's error, as Parquet.
-pub(super) fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
+pub fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
     let mut trials: Vec<(&Row, usize, usize)> = Vec::new();
     for row in rows {
         for (instance, errors) in row.errors.iter().enumerate() {
@@ -73,7 +73,7 @@ pub(super) fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
 }
 
 /// Each cell's seconds. The first cell to need a basis pays for it.
-pub(super) fn timings(cells: &Cells) -> Table {
+pub fn timings(cells: &Cells) -> Table {
     let mut table = Table::new("graph nodes instance signal method parameter seconds");
     for (cell, finished) in &cells.all {
         let network = cell.instance.network;

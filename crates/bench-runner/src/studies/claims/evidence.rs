@@ -9,7 +9,7 @@ use super::experiments::{CONVEX, GREEDY, SWEEPS};
 use super::verdict::READINGS;
 use crate::config::{Node, Reader, Section, top_section};
 use crate::error::Result;
-use crate::studies::Study;
+use crate::studies::Experiment;
 use crate::studies::objectives::{self, Objectives};
 use crate::studies::observe::AlongSamples;
 use crate::studies::suboptimality::{self, Suboptimality};

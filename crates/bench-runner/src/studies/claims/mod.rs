@@ -10,11 +10,11 @@ use serde_json::Value;
 
 use self::evidence::Evidence;
 use self::verdict::{Claim, READINGS};
-use super::{Kind, Outcome, Study};
+use super::{Experiment, Kind, Outcome};
 use crate::config::Page;
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::statistics::paired_ratio;
-use crate::store::Store;
 use crate::sweep::{self, Cells, Row, Sweep};
 
 pub const KIND: Kind = Kind {
@@ -23,7 +23,7 @@ pub const KIND: Kind = Kind {
     read: |top, reader| Ok(Box::new(Evidence::read(top, reader)?)),
 };
 
-impl Study for Evidence {
+impl Experiment for Evidence {
     fn sweeps(&self) -> Vec<&Sweep> {
         self.sweeps.iter().collect()
     }
@@ -32,7 +32,7 @@ impl Study for Evidence {
         self.describe()
     }
 
-    fn conclude(&self, page: &Page, measured: &[Cells], _: &Store) -> Result<Outcome> {
+    fn conclude(&self, page: &Page, measured: &[Cells], _: &Context) -> Result<Outcome> {
         if let Some(failure) = measured.iter().flat_map(Cells::failures).next() {
             return Err(Error::Run(format!("no verdict is given on partial evidence: {failure}")));
         }
@@ -57,7 +57,7 @@ impl Study for Evidence {
             figure,
             summary: verdict::summary(&claims),
             digest: verdict::digest(&claims).to_string(),
-            attachments: vec![("cases.csv", verdict::cases(&claims).to_csv()?)],
+            attachments: vec![("cases.csv".into(), verdict::cases(&claims).to_csv()?)],
         })
     }
 }

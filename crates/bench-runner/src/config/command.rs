@@ -1,0 +1,69 @@
+//! `{ kind = "command", run = […] }`: a program in place of a registered method.
+
+use std::time::Duration;
+
+use samplers::{Properties, Sampler};
+use serde_json::json;
+
+use super::Node;
+use super::method::{Facts, Part};
+use crate::command::{CommandSampler, NAME, PARAMETERS, Program, locate, sources};
+use crate::error::Result;
+
+pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<Box<dyn Sampler>>> {
+    let keys: Vec<&str> =
+        PARAMETERS.iter().map(|parameter| parameter.name).chain(["kind"]).collect();
+    let section = node.section(&keys)?;
+    let run = section.need("run")?;
+    let words = run
+        .items()
+        .iter()
+        .map(|word| word.text().map(str::to_owned))
+        .collect::<Result<Vec<_>>>()?;
+    if words.is_empty() || run.as_text().is_some() {
+        return Err(
+            run.mismatch(r#"a list such as ["python3", "mine.py"], since no shell splits it"#)
+        );
+    }
+    if !allowed {
+        let line = words.join(" ");
+        return Err(
+            run.error(format!("this config runs {line:?}: if you trust it, pass --allow-commands"))
+        );
+    }
+    let index_base = section.maybe("index_base", |node| node.count(0..=1))?.unwrap_or(0);
+    let timeout = section.maybe("timeout", |node| node.number(0.001..=1e7))?.unwrap_or(600.0);
+    let mut properties = Properties::NONE;
+    (properties.nested, properties.per_trial) =
+        (section.flag("nested")?, section.flag("per_trial")?);
+
+    let folder = std::path::absolute(run.folder()).map_err(|error| run.error(error))?;
+    let declared = section.get("inputs").map_or(&[][..], Node::items).iter().map(|input| {
+        let path = input.path()?;
+        if path.exists() {
+            Ok(path)
+        } else {
+            Err(input.error(format!("{} does not exist: check the path", path.display())))
+        }
+    });
+    let executable = locate(&words[0], &folder);
+    let files = sources::find(&words, &folder, declared.collect::<Result<_>>()?);
+    files.iter().for_each(|file| run.record_input(file));
+    let hash = sources::hash(files.iter().chain(executable.is_file().then_some(&executable)))
+        .map_err(|error| run.error(error))?;
+    let settings = json!({
+        "kind": NAME,
+        "run": words,
+        "index_base": index_base,
+        "nested": properties.nested,
+        "per_trial": properties.per_trial,
+        "blake3": hash,
+    });
+    let program = Program { executable, words, folder, timeout: Duration::from_secs_f64(timeout) };
+    let facts = Facts { runs_command: true, ..Facts::default() };
+    Ok(Part {
+        built: Box::new(CommandSampler { program, index_base, properties }),
+        facts,
+        settings,
+    })
+}
