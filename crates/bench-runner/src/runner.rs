@@ -52,7 +52,7 @@ pub fn run(paths: &[PathBuf], reader: &Reader, options: &Options) -> Result<()> 
 fn run_one(config: &Config, options: &Options) -> Result<()> {
     let (start, folder) = (Instant::now(), options.out.join(&config.name));
     let context =
-        Context { store: Store::open(&folder, options.fresh)?, watcher: console::watcher() };
+        Context { store: Store::open(&folder, options.fresh, None)?, watcher: console::watcher() };
     let store = &context.store;
     let sweeps = config.experiment.sweeps();
     let measured =
@@ -75,6 +75,7 @@ fn run_one(config: &Config, options: &Options) -> Result<()> {
         ))?;
     } else {
         let outcome = config.experiment.conclude(&config.page, &measured, &context)?;
+        store.finish()?;
         results::write(&folder, config, &outcome)?;
         let (title, seconds) = (&config.page.title, start.elapsed().as_secs_f64());
         console::print(format!("{}: {title}\n{}", config.name, outcome.digest))?;

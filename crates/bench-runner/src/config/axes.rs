@@ -25,18 +25,39 @@ pub enum Dimension {
 pub enum Samples {
     /// M = K.
     Bandwidth,
+    /// Shares of N, in ascending order.
+    #[serde(rename = "per_node")]
+    PerNode(Vec<f64>),
     /// In ascending order.
     #[serde(untagged)]
     Counts(Vec<usize>),
 }
 
 impl Samples {
-    pub fn at(&self, bandwidth: usize) -> Vec<usize> {
-        match self {
+    /// The values of M in ascending order. Shares that round to the same M give it once.
+    pub fn at(&self, nodes: usize, bandwidth: usize) -> Vec<usize> {
+        let mut counts = match self {
             Self::Bandwidth => vec![bandwidth],
+            Self::PerNode(shares) => shares.iter().map(|&share| share_of(nodes, share)).collect(),
             Self::Counts(counts) => counts.clone(),
+        };
+        counts.dedup();
+        counts
+    }
+
+    /// How many values were asked for.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Bandwidth => 1,
+            Self::PerNode(shares) => shares.len(),
+            Self::Counts(counts) => counts.len(),
         }
     }
+}
+
+/// What `per_node` comes to: the nearest whole number, and at least 1.
+pub(super) fn share_of(nodes: usize, share: f64) -> usize {
+    ((share * nodes as f64).round() as usize).max(1)
 }
 
 /// A parameter of the methods, with the values to try.
@@ -62,6 +83,10 @@ impl Axes {
         let samples = sweep.need("samples")?;
         let samples = match samples.as_text() {
             Some(_) => samples.choice(&["bandwidth"]).map(|_| Samples::Bandwidth)?,
+            None if samples.field("per_node").is_some() => {
+                let shares = samples.section(&["per_node"])?.need("per_node")?;
+                Samples::PerNode(numbers(shares, 1e-9..=1.0)?)
+            }
             None => Samples::Counts(counts(samples, 1..=MAX_NODES)?),
         };
         let snr_db =

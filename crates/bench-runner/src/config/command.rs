@@ -9,6 +9,7 @@ use super::Node;
 use super::method::{Facts, Part};
 use crate::command::{CommandSampler, NAME, PARAMETERS, Program, locate, sources};
 use crate::error::Result;
+use crate::store::Reuse;
 
 pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<Box<dyn Sampler>>> {
     let keys: Vec<&str> =
@@ -60,7 +61,9 @@ pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<Box<dyn Sampler
         "blake3": hash,
     });
     let program = Program { executable, words, folder, timeout: Duration::from_secs_f64(timeout) };
-    let facts = Facts { runs_command: true, ..Facts::default() };
+    // No search of a script can find all the code that it reaches.
+    let reuse = if section.get("inputs").is_some() { Reuse::Always } else { Reuse::ToFinish };
+    let facts = Facts { runs_command: true, reuse, ..Facts::default() };
     Ok(Part {
         built: Box::new(CommandSampler { program, index_base, properties }),
         facts,

@@ -163,6 +163,13 @@ impl Ensemble {
                 }
             }
         }
+        for network in networks.iter().filter(|network| instances > 1 && network.fixed().is_some())
+        {
+            top.node().note(format!(
+                "`instances` draws {instances} graphs from each model, but `{}` is a file and so runs once: raise `trials` for more signals on it",
+                network.name
+            ));
+        }
         let ensemble = Self { seed, instances, networks };
         for network in ensemble.networks.iter().filter(|network| network.nodes <= TRIED_AT_ONCE) {
             Instance { seed, network, index: 0 }.graph()?;

@@ -8,6 +8,7 @@ use super::axes::Swept;
 use super::style::{restyle, usual_style};
 use super::{Node, Reader, Section, command};
 use crate::error::Result;
+use crate::store::Reuse;
 
 /// What a sampler's or an estimator's settings mean for whoever runs it.
 #[derive(Default)]
@@ -19,6 +20,7 @@ pub struct Facts {
     pub default_basis: Option<BasisChoice>,
     pub needs_noise: bool,
     pub runs_command: bool,
+    pub reuse: Reuse,
 }
 
 /// A sampler or an estimator, as it was read.
@@ -50,6 +52,10 @@ impl Pipeline {
 
     fn either(&self, holds: impl Fn(&Facts) -> bool) -> bool {
         holds(&self.sampler_facts) || holds(&self.estimator_facts)
+    }
+
+    pub fn reuse(&self) -> Reuse {
+        self.sampler_facts.reuse.max(self.estimator_facts.reuse)
     }
 
     pub fn needs_prior(&self) -> bool {
@@ -199,7 +205,7 @@ fn build<Built>(
         basis: BasisChoice::from_params(&params).ok(),
         default_basis: BasisChoice::from_params(&entry.resolve(&Params::new())?).ok(),
         needs_noise: Mu::from_params(&params) == Ok(Mu::Noise),
-        runs_command: false,
+        ..Facts::default()
     };
     Ok(Part { built: entry.build(&params).map_err(blame)?, facts, settings })
 }

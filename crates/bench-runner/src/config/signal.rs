@@ -6,6 +6,7 @@ use graphs::io::read_signals;
 use graphs::limits::MAX_NODES;
 use serde_json::{Value, json};
 
+use super::axes::share_of;
 use super::{Network, Node, Section};
 use crate::error::Result;
 use crate::statistics::mean;
@@ -22,6 +23,8 @@ pub enum Source {
 /// One `[[signal]]` on one network, whose size may decide its bandwidth.
 pub struct Signal {
     pub name: String,
+    /// Of its network.
+    pub nodes: usize,
     pub bandwidth: usize,
     pub source: Source,
     pub noise_variance: f64,
@@ -43,7 +46,7 @@ impl Signal {
         let bandwidth = section.need("bandwidth")?;
         let bandwidth = if bandwidth.is_table() {
             let share = bandwidth.section(&["per_node"])?.need("per_node")?.number(1e-9..=1.0)?;
-            ((share * network.nodes as f64).round() as usize).max(1)
+            share_of(network.nodes, share)
         } else {
             bandwidth.count(1..=MAX_NODES)?
         };
@@ -78,7 +81,15 @@ impl Signal {
                 power,
             )
         };
-        Ok(Self { name: name.to_owned(), bandwidth, source, noise_variance, power, settings })
+        Ok(Self {
+            name: name.to_owned(),
+            nodes: network.nodes,
+            bandwidth,
+            source,
+            noise_variance,
+            power,
+            settings,
+        })
     }
 
     pub fn model(&self) -> Option<&SignalModel> {

@@ -29,7 +29,7 @@ fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Experiment>> {
     let (axes, bandwidth) = (&sweep.axes, sweep.signals[0][0].bandwidth);
     let one_row =
         sweep.signals.iter().all(|signals| signals.len() == 1 && signals[0].bandwidth == bandwidth)
-            && axes.samples.at(1).len() == 1
+            && axes.samples.count() == 1
             && axes.nodes.len().max(axes.snr_db.len()) <= 1;
     match axes.parameter.as_ref().filter(|swept| swept.name == "rotations" && axes.x == Dimension::Parameter && one_row) {
         Some(swept) => Ok(Box::new(GivensBudget { rotations: swept.values.clone(), bandwidth, sweep })),

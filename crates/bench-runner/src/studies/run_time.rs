@@ -54,8 +54,7 @@ struct RunTime {
 fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Experiment>> {
     let sweep = Sweep::read_with_trials(top, reader, 1)?;
     let axes = &sweep.axes;
-    let is_plain =
-        axes.parameter.is_none() && axes.snr_db.is_empty() && axes.samples.at(1).len() == 1;
+    let is_plain = axes.parameter.is_none() && axes.snr_db.is_empty() && axes.samples.count() == 1;
     if !is_plain || sweep.signals[0].len() != 1 || sweep.signals[0][0].model().is_none() {
         return Err(top
             .need("sweep")?
@@ -121,7 +120,7 @@ fn timed<T>(mut call: impl FnMut() -> Result<T>) -> Result<(T, f64)> {
 
 impl RunTime {
     fn samples(&self, signal: &Signal) -> usize {
-        self.sweep.axes.samples.at(signal.bandwidth)[0]
+        self.sweep.axes.samples.at(signal.nodes, signal.bandwidth)[0]
     }
 
     fn on_instance(
@@ -141,7 +140,9 @@ impl RunTime {
         let keys = methods
             .iter()
             .map(|method| {
-                context.store.key(&json!(["run-time", shared, method.pipelines[0].settings]))
+                let pipeline = &method.pipelines[0];
+                let key = context.store.key(&json!(["run-time", shared, pipeline.settings]))?;
+                Ok(key.reused(pipeline.reuse()))
             })
             .collect::<Result<Vec<_>>>()?;
         let stored: Vec<Option<Run>> = keys.iter().map(|key| context.store.load(key)).collect();

@@ -94,8 +94,7 @@ fn on_one_graph(
     store: &Store,
     task: &Task,
 ) -> Result<Vec<Finished>> {
-    let keys =
-        cells.iter().map(|cell| store.key(&cell.description(sweep))).collect::<Result<Vec<_>>>()?;
+    let keys = cells.iter().map(|cell| cell.key(sweep, store)).collect::<Result<Vec<_>>>()?;
     let stored: Vec<Option<Finished>> = keys.iter().map(|key| store.load(key)).collect();
     task.advance(stored.iter().flatten().count())?;
     if stored.iter().all(Option::is_some) {
@@ -137,7 +136,8 @@ fn compute(
     cache: &GraphCache,
 ) -> Finished {
     let (start, signal) = (Instant::now(), cell.signal);
-    let (samples, noises) = (sweep.axes.samples.at(signal.bandwidth), sweep.noises(signal));
+    let (samples, noises) =
+        (sweep.axes.samples.at(signal.nodes, signal.bandwidth), sweep.noises(signal));
     let points = || match cell.subject {
         Subject::Method(method, pipeline) => measure(
             &method.name,

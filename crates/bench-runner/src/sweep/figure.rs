@@ -27,7 +27,7 @@ fn dimensions(sweep: &Sweep) -> [(Dimension, &str, usize); 4] {
     [
         (Dimension::Nodes, "N", axes.nodes.len()),
         (Dimension::Snr, "SNR", axes.snr_db.len()),
-        (Dimension::Samples, "M", axes.samples.at(1).len()),
+        (Dimension::Samples, "M", axes.samples.count()),
         (Dimension::Parameter, symbol, values),
     ]
 }
@@ -44,10 +44,8 @@ fn graph_count(sweep: &Sweep) -> usize {
 }
 
 pub(super) fn check_panels(sweep: &Sweep) -> Result<(), String> {
-    let count = facets(sweep)
-        .fold(graph_count(sweep) * sweep.signals[0].len(), |count, (.., values)| {
-            count.saturating_mul(values)
-        });
+    let pairs = sweep.signals.iter().map(Vec::len).sum::<usize>() / sweep.axes.nodes.len().max(1);
+    let count = facets(sweep).fold(pairs, |count, (.., values)| count.saturating_mul(values));
     if count <= MOST_PANELS {
         return Ok(());
     }
@@ -142,18 +140,20 @@ pub fn panels(sweep: &Sweep, page: &Page, rows: &[Row]) -> (Vec<Panel>, usize) {
 /// How to read the figure, and which curves it lacks.
 pub fn legend(sweep: &Sweep, page: &Page, rows: &[Row]) -> String {
     let graphs = rows.iter().map(|row| row.errors.len()).max().unwrap_or(1);
-    let trials = rows
-        .iter()
-        .filter_map(|row| row.errors.first())
-        .map(|errors| errors.len())
-        .max()
-        .unwrap_or(0);
+    let counts = rows.iter().filter_map(|row| row.errors.first()).map(|errors| errors.len());
+    let trials = match (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0)) {
+        (1, 1) => "1 trial".to_owned(),
+        (least, most) if least == most => format!("{most} trials"),
+        (least, most) => format!("{least} to {most} trials"),
+    };
+    let has_bars = rows.iter().any(|row| row.rmse().is_some_and(|rmse| rmse.interval.is_some()));
     let mut legend = match (plots_expected(sweep, page), graphs) {
         (true, 0 | 1) => "Closed-form error.".to_owned(),
         (true, _) => format!("Closed-form error, mean of {graphs} graphs; bars are 95% intervals."),
-        (false, 0 | 1) => format!("Mean of {trials} trials; bars are 95% intervals."),
+        (false, _) if !has_bars => "One trial, so there are no intervals.".to_owned(),
+        (false, 0 | 1) => format!("Mean of {trials}; bars are 95% intervals."),
         (false, _) => format!(
-            "Mean of {trials} trials on each of {graphs} graphs; bars are 95% intervals between graphs."
+            "Mean of {trials} on each of {graphs} graphs; bars are 95% intervals between graphs."
         ),
     };
     let lacking: BTreeSet<&str> = rows

@@ -81,7 +81,7 @@ impl Sweep {
             .iter()
             .product::<f64>();
         let errors =
-            cells * (axes.samples.at(1).len() * axes.snr_db.len().max(1)) as f64 * trials as f64;
+            cells * (axes.samples.count() * axes.snr_db.len().max(1)) as f64 * trials as f64;
         if cells > MOST_CELLS || errors > MOST_ERRORS {
             return Err(top.need("sweep")?.error(format!(
                 "this sweep has {cells} cells and {errors} trials in all, and the limits are {MOST_CELLS} and {MOST_ERRORS}: \
@@ -100,7 +100,7 @@ impl Sweep {
         }
         for (network, signals) in self.ensemble.networks.iter().zip(&self.signals) {
             for signal in signals {
-                let samples = self.axes.samples.at(signal.bandwidth);
+                let samples = self.axes.samples.at(signal.nodes, signal.bandwidth);
                 let most = samples[samples.len() - 1];
                 network.check_sizes(signal.bandwidth, most)?;
                 let bytes = 8.0

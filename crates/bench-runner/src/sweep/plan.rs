@@ -3,10 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{FLOOR, Sweep};
 use crate::config::{Instance, Method, Pipeline, Signal};
+use crate::error::Result;
+use crate::store::{Key, Reuse, Store};
 
 /// What a cell measures.
 #[derive(Clone, Copy)]
@@ -35,20 +37,21 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Everything that decides its result, beside the code.
-    pub fn description(&self, sweep: &Sweep) -> Value {
-        let subject = match self.subject {
-            Subject::Method(_, pipeline) => pipeline.settings.clone(),
-            Subject::Floor => FLOOR.into(),
+    /// Names it by everything that decides its result.
+    pub fn key(&self, sweep: &Sweep, store: &Store) -> Result<Key> {
+        let (subject, reuse) = match self.subject {
+            Subject::Method(_, pipeline) => (pipeline.settings.clone(), pipeline.reuse()),
+            Subject::Floor => (FLOOR.into(), Reuse::Always),
         };
-        json!([
+        let description = json!([
             self.instance.settings(),
             self.signal.settings,
             subject,
             sweep.axes.samples,
             sweep.axes.snr_db,
             sweep.trials
-        ])
+        ]);
+        Ok(store.key(&description)?.reused(reuse))
     }
 }
 

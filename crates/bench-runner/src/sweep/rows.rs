@@ -64,8 +64,10 @@ pub fn rows<'a>(cells: &'a Cells) -> Vec<Row<'a>> {
         let instances: Vec<&[(Cell, Finished)]> =
             of_network.chunk_by(|a, b| a.0.graph == b.0.graph).collect();
         for (slot, (cell, _)) in instances[0].iter().enumerate() {
-            let (sizes, noises) =
-                (sweep.axes.samples.at(cell.signal.bandwidth), sweep.noises(cell.signal));
+            let (sizes, noises) = (
+                sweep.axes.samples.at(cell.signal.nodes, cell.signal.bandwidth),
+                sweep.noises(cell.signal),
+            );
             // A method that does not take the parameter is the same at each of its values.
             for &parameter in if cell.parameter.is_some() {
                 std::slice::from_ref(&cell.parameter)
