@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef, Par};
 
-use crate::{Error, Exec, Factor, Laplacian, dense, eigen, ensure_memory};
+use crate::{Error, Exec, Factor, Laplacian, Normalisation, dense, eigen, ensure_memory};
 
 /// K orthonormal low-frequency vectors, with their eigenvalues.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,12 +49,24 @@ impl Spectrum {
     /// # Errors
     /// If the decomposition does not fit in memory or does not converge.
     pub fn new(laplacian: &Laplacian, exec: &Exec) -> Result<Self, Error> {
+        Self::of(laplacian, Normalisation::None, exec)
+    }
+
+    /// Decomposes this form of L.
+    ///
+    /// # Errors
+    /// As [`Spectrum::new`].
+    pub fn of(
+        laplacian: &Laplacian,
+        normalisation: Normalisation,
+        exec: &Exec,
+    ) -> Result<Self, Error> {
         let entries = (laplacian.nodes() as f64).powi(2);
         ensure_memory("a dense eigendecomposition", 7.0 * 8.0 * entries)?;
         exec.report("eigenvectors", 0, 0);
         // Threads would change the rounding, and with it the vectors of a repeated eigenvalue.
         let (eigenvalues, vectors) =
-            dense::symmetric_eigen(laplacian.to_dense().as_ref(), Par::Seq)?;
+            dense::symmetric_eigen(laplacian.dense_form(normalisation).as_ref(), Par::Seq)?;
         // L is positive semidefinite: anything below zero is rounding.
         let eigenvalues = eigenvalues.into_iter().map(|value| value.max(0.0)).collect();
         Ok(Self { eigenvalues, vectors })
@@ -115,10 +127,25 @@ pub(crate) fn check_bandwidth(nodes: usize, bandwidth: usize) -> Result<(), Erro
 /// # Errors
 /// Unless 1 ≤ `bandwidth` ≤ N, or if the solver does not fit in memory or does not converge.
 pub fn exact_basis(laplacian: &Laplacian, bandwidth: usize, exec: &Exec) -> Result<Basis, Error> {
+    exact_basis_of(laplacian, Normalisation::None, bandwidth, exec)
+}
+
+/// [`exact_basis`] for either form of L.
+///
+/// # Errors
+/// As [`exact_basis`].
+pub fn exact_basis_of(
+    laplacian: &Laplacian,
+    normalisation: Normalisation,
+    bandwidth: usize,
+    exec: &Exec,
+) -> Result<Basis, Error> {
     check_bandwidth(laplacian.nodes(), bandwidth)?;
     if Spectrum::is_used_for(laplacian.nodes(), bandwidth) {
-        Spectrum::new(laplacian, exec)?.basis(bandwidth)
-    } else {
-        eigen::sparse_basis(laplacian, bandwidth, exec)
+        return Spectrum::of(laplacian, normalisation, exec)?.basis(bandwidth);
+    }
+    match normalisation {
+        Normalisation::None => eigen::sparse_basis(laplacian, bandwidth, exec),
+        Normalisation::Symmetric => eigen::sparse_normalised_basis(laplacian, bandwidth, exec),
     }
 }

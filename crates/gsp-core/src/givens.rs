@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::basis::check_bandwidth;
-use crate::{Error, Exec, Factor, Laplacian, ensure_memory};
+use crate::{Error, Exec, Factor, Laplacian, Normalisation, ensure_memory};
 
 /// The largest graph that the Givens basis takes: the rotated matrix fills in completely.
 pub const GIVENS_NODE_LIMIT: usize = 5000;
@@ -52,11 +52,24 @@ impl Givens {
     /// # Errors
     /// Above [`GIVENS_NODE_LIMIT`] nodes.
     pub fn new(laplacian: &Laplacian, rotations: usize, exec: &Exec) -> Result<Self, Error> {
+        Self::of(laplacian, Normalisation::None, rotations, exec)
+    }
+
+    /// Rotates this form of L.
+    ///
+    /// # Errors
+    /// As [`Givens::new`].
+    pub fn of(
+        laplacian: &Laplacian,
+        normalisation: Normalisation,
+        rotations: usize,
+        exec: &Exec,
+    ) -> Result<Self, Error> {
         let nodes = laplacian.nodes();
         Self::check_size(nodes)?;
         let bytes = 8.0 * (nodes as f64).powi(2) + 24.0 * rotations as f64;
         ensure_memory("the Givens basis", bytes)?;
-        let mut matrix = Rotated::new(laplacian);
+        let mut matrix = Rotated::new(laplacian, normalisation);
         let before = matrix.off_diagonal_norm().hypot(norm(&matrix.diagonal));
         let mut applied = Vec::new();
         pulp::Arch::new().dispatch(
@@ -157,19 +170,20 @@ struct Rotated {
 }
 
 impl Rotated {
-    fn new(laplacian: &Laplacian) -> Self {
+    fn new(laplacian: &Laplacian, normalisation: Normalisation) -> Self {
+        let (diagonal, off_diagonal) = laplacian.entries(normalisation);
         let nodes = laplacian.nodes();
         let mut matrix = Self {
             nodes,
             off_diagonal: vec![0.0; nodes * nodes],
-            diagonal: laplacian.degrees().to_vec(),
+            diagonal,
             stamps: (0..nodes as u64).collect(),
             clock: nodes as u64,
             heap: BinaryHeap::new(),
             stale: vec![0; nodes + 1],
         };
-        for (low, high, weight) in laplacian.edges() {
-            matrix.off_diagonal[high as usize * nodes + low as usize] = -weight;
+        for (low, high, entry) in off_diagonal {
+            matrix.off_diagonal[high as usize * nodes + low as usize] = entry;
         }
         (0..nodes).for_each(|row| matrix.offer(row));
         matrix

@@ -23,6 +23,17 @@ pub struct Laplacian {
     pub(crate) degrees: Vec<f64>,
 }
 
+/// Which form of the Laplacian defines a graph's frequencies.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Normalisation {
+    /// The combinatorial Laplacian L = D − A.
+    #[default]
+    None,
+    /// The normalised Laplacian D^(−1/2) L D^(−1/2). An isolated node's row is zero.
+    Symmetric,
+}
+
 /// The connected components of a graph, numbered in the order of their lowest nodes.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -148,15 +159,41 @@ impl Laplacian {
 
     /// L as an N × N matrix.
     pub fn to_dense(&self) -> Mat<f64> {
+        self.dense_form(Normalisation::None)
+    }
+
+    pub(crate) fn dense_form(&self, normalisation: Normalisation) -> Mat<f64> {
         let mut dense = Mat::zeros(self.nodes(), self.nodes());
-        for node in 0..self.nodes() {
-            let (neighbours, weights) = self.row(node);
-            for (&other, weight) in neighbours.iter().zip(weights) {
-                dense[(other as usize, node)] = -weight;
-            }
-            dense[(node, node)] = self.degrees[node];
+        let (diagonal, off_diagonal) = self.entries(normalisation);
+        for (node, entry) in diagonal.into_iter().enumerate() {
+            dense[(node, node)] = entry;
+        }
+        for (low, high, entry) in off_diagonal {
+            dense[(low as usize, high as usize)] = entry;
+            dense[(high as usize, low as usize)] = entry;
         }
         dense
+    }
+
+    /// The diagonal of the D that normalises L: each node's degree, or 1 if it is isolated.
+    pub fn masses(&self) -> impl Iterator<Item = f64> + '_ {
+        self.degrees.iter().map(|&degree| if degree > 0.0 { degree } else { 1.0 })
+    }
+
+    /// The diagonal of this form of L, and its entry at each edge.
+    pub(crate) fn entries(
+        &self,
+        normalisation: Normalisation,
+    ) -> (Vec<f64>, impl Iterator<Item = Edge> + '_) {
+        let (diagonal, roots): (Vec<f64>, Vec<f64>) = match normalisation {
+            Normalisation::None => (self.degrees.clone(), vec![1.0; self.nodes()]),
+            Normalisation::Symmetric => {
+                self.degrees.iter().map(|&d| (f64::from(d > 0.0), d.sqrt())).unzip()
+            }
+        };
+        let entry =
+            move |(a, b, weight): Edge| (a, b, -weight / roots[a as usize] / roots[b as usize]);
+        (diagonal, self.edges().map(entry))
     }
 
     /// The connected components.

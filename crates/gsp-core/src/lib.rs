@@ -28,13 +28,13 @@ mod rows;
 mod solver;
 mod stream;
 
-pub use basis::{Basis, Spectrum, exact_basis};
+pub use basis::{Basis, Spectrum, exact_basis, exact_basis_of};
 pub use chebyshev::{ChebyshevFilter, Shift};
 pub use error::Error;
 pub use exec::Exec;
 pub use factor::{Factor, dot};
 pub use givens::{GIVENS_NODE_LIMIT, Givens, paper_rotations};
-pub use laplacian::{Components, Edge, Laplacian};
+pub use laplacian::{Components, Edge, Laplacian, Normalisation};
 pub use memory::ensure_memory;
 pub use solver::SparseSolver;
 pub use stream::{Stream, stream};

@@ -9,6 +9,7 @@ mod density;
 mod filter;
 mod inverse;
 mod lanczos;
+mod normalised;
 mod orthogonal;
 mod problem;
 mod search;
@@ -18,6 +19,7 @@ mod tests;
 use block::Row;
 use filter::Filter;
 use inverse::{Inverse, SHIFT};
+pub(crate) use normalised::sparse_normalised_basis;
 use problem::{Problem, Solution};
 
 use crate::cholesky::{Symbolic, factorize};

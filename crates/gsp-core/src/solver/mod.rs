@@ -119,6 +119,21 @@ impl SparseSolver {
         self.solve_columns::<1>(rhs, 1, 0, &Exec::sequential())
     }
 
+    /// The diagonal of the inverse. It takes a solve for each node.
+    ///
+    /// # Errors
+    /// If the iteration does not converge.
+    pub fn inverse_diagonal(&self, exec: &Exec) -> Result<Vec<f64>, Error> {
+        let nodes = Vec::from_iter(0..self.order.len());
+        let parts = exec.map(nodes.chunks(LANES), |part| {
+            exec.report("variances", part[0], nodes.len());
+            let mut columns = Factor::unit_columns(nodes.len(), part);
+            self.solve(&mut columns, &Exec::sequential())?;
+            Ok(Vec::from_iter(part.iter().enumerate().map(|(i, &node)| columns.row(node)[i])))
+        });
+        Ok(parts.into_iter().collect::<Result<Vec<_>, Error>>()?.concat())
+    }
+
     /// Solves for up to W columns, from `first` on, of a block stored by rows.
     fn solve_columns<const W: usize>(
         &self,

@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex};
 
-use gsp_core::{Basis, Error, Exec, Laplacian, dense, dot, exact_basis};
+use gsp_core::{
+    Basis, Error, Exec, Laplacian, Normalisation, Spectrum, dense, dot, exact_basis, exact_basis_of,
+};
 
 use crate::families::*;
 
@@ -104,4 +106,26 @@ fn with_more_components_than_vectors_the_largest_are_kept() {
 fn a_basis_beyond_the_memory_is_refused_at_once() {
     let result = exact_basis(&graph(4_000_000, &[]), 400_000, &Exec::sequential());
     assert!(matches!(result, Err(Error::OutOfMemory { .. })));
+}
+
+#[test]
+fn the_sparse_normalised_basis_is_the_dense_one() {
+    // The last has two components, and twenty isolated nodes.
+    let apart =
+        [path(300), path(280).iter().map(|&(a, b, w)| (a + 300, b + 300, w)).collect()].concat();
+    for (edges, bandwidth) in [
+        (spread(&grid(&[24, 25]), 4.0, 1), 10),
+        (expander(600), 12),
+        (apart.clone(), 27),
+        (apart, 22),
+    ] {
+        let (laplacian, form) = (graph(600, &edges), Normalisation::Symmetric);
+        let sparse = exact_basis_of(&laplacian, form, bandwidth, &Exec::sequential()).unwrap();
+        let dense =
+            Spectrum::of(&laplacian, form, &Exec::sequential()).unwrap().basis(bandwidth).unwrap();
+        assert!((dense.captured_by(sparse.vectors()) - 1.0).abs() < 1e-9 && sparse.is_unique());
+        for (got, want) in sparse.eigenvalues().iter().zip(dense.eigenvalues()) {
+            assert!((got - want).abs() < 1e-12 + 1e-9 * want, "{got:e} ≠ {want:e}");
+        }
+    }
 }
