@@ -85,15 +85,23 @@ pub struct Generate {
     /// The same seed gives the same graph
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
-    /// For sensor: how many nearest points each is joined to [default: 6]
+    /// How many others a node is joined to [default: 6 for sensor and watts-strogatz, 3 for
+    /// barabasi-albert, 2 for ring]
     #[arg(long, value_name = "COUNT", alias = "neighbors")]
     pub neighbours: Option<NonZeroUsize>,
-    /// For erdos-renyi: the chance that a pair is an edge [default: 0.05]
+    /// The chance of an edge in erdos-renyi [default: 0.05], of one within a block in
+    /// stochastic-block [default: 2 ln N edges a node], or of rewiring in watts-strogatz [default: 0.1]
     #[arg(long, value_name = "P", value_parser = positive)]
     pub probability: Option<f64>,
     /// For erdos-renyi: the expected degree, in place of --probability
     #[arg(long, value_name = "D", value_parser = positive, conflicts_with = "probability")]
     pub mean_degree: Option<f64>,
+    /// For stochastic-block: the number of blocks [default: 4]
+    #[arg(long, value_name = "COUNT")]
+    pub blocks: Option<NonZeroUsize>,
+    /// For stochastic-block: the chance of an edge between blocks [default: one edge a node]
+    #[arg(long, value_name = "P", value_parser = positive)]
+    pub between: Option<f64>,
     #[command(flatten)]
     pub output: Output,
 }

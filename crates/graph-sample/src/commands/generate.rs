@@ -33,16 +33,21 @@ fn model(args: &Generate) -> Result<Model, Error> {
             "--mean-degree can be at most {others}, the other nodes"
         )));
     }
-    let probability = args.probability.or(args.mean_degree.map(|degree| degree / others));
-    let model = match (args.model.as_str(), args.neighbours, probability) {
-        (name, None, None) => Model::named(name),
-        ("sensor", Some(neighbours), None) => Some(Model::sensor_with(neighbours.get())?),
-        ("erdos-renyi", None, Some(probability)) => Some(Model::erdos_renyi(probability)?),
-        _ => None,
-    };
-    let advice =
-        "--neighbours is for sensor, and --probability and --mean-degree are for erdos-renyi";
-    model.ok_or_else(|| Error::Usage(advice.to_owned()))
+    if args.mean_degree.is_some() && args.model != "erdos-renyi" {
+        return Err(Error::Usage("--mean-degree is for erdos-renyi".to_owned()));
+    }
+    let given = [
+        ("neighbours", args.neighbours.map(|count| count.get() as f64)),
+        ("probability", args.probability.or(args.mean_degree.map(|degree| degree / others))),
+        ("blocks", args.blocks.map(|count| count.get() as f64)),
+        ("between", args.between),
+    ];
+    let model = Model::named(&args.model)
+        .ok_or_else(|| Error::Usage(format!("`{}` is not a model", args.model)))?;
+    given.into_iter().try_fold(model, |model, (name, value)| {
+        let set = value.map_or(Ok(model), |value| model.with(name, value));
+        set.map_err(|error| Error::Usage(format!("--{error}")))
+    })
 }
 
 fn writer(args: &Generate) -> Result<Writer, Error> {
