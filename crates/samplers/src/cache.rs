@@ -1,14 +1,18 @@
 //! What is computed once for a graph and shared by every method.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::hash::Hash;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use faer::Mat;
-use gsp_core::{Basis, Components, Exec, Factor, Givens, Laplacian, Spectrum, dense, exact_basis};
+use gsp_core::{
+    Basis, Components, Exec, Factor, Givens, Laplacian, Normalisation, Spectrum, dense,
+    exact_basis_of,
+};
 
 use crate::Error;
+use crate::methods::Paths;
 
 type Slot<Value> = OnceLock<Result<Arc<Value>, Error>>;
 
@@ -71,7 +75,11 @@ impl Deref for SharedFactor {
 /// could steal a task that waits for the very value it is computing.
 pub struct GraphCache<'a> {
     laplacian: &'a Laplacian,
+    normalisation: Normalisation,
+    coordinates: Option<&'a [[f64; 2]]>,
     exec: Exec,
+    notes: Mutex<BTreeSet<String>>,
+    paths: Memo<bool, Paths>,
     components: OnceLock<Components>,
     spectrum: Memo<(), Spectrum>,
     pseudo_inverse: Memo<(), Mat<f64>>,
@@ -84,13 +92,67 @@ impl<'a> GraphCache<'a> {
     pub fn new(laplacian: &'a Laplacian, exec: Exec) -> Self {
         Self {
             laplacian,
+            normalisation: Normalisation::None,
+            coordinates: None,
             exec,
+            notes: Mutex::default(),
+            paths: Memo::new(),
             components: OnceLock::new(),
             spectrum: Memo::new(),
             pseudo_inverse: Memo::new(),
             exact: Memo::new(),
             givens: Memo::new(),
         }
+    }
+
+    /// Takes the bases from this form of the Laplacian. A method that cannot use it refuses.
+    #[must_use]
+    pub fn with_normalisation(self, normalisation: Normalisation) -> Self {
+        Self {
+            normalisation,
+            spectrum: Memo::new(),
+            exact: Memo::new(),
+            givens: Memo::new(),
+            ..self
+        }
+    }
+
+    /// Gives the nodes' places in the plane to the methods that measure lengths.
+    ///
+    /// # Panics
+    /// Unless there is one for each node.
+    #[must_use]
+    pub fn with_coordinates(self, coordinates: Option<&'a [[f64; 2]]>) -> Self {
+        assert!(coordinates.is_none_or(|points| points.len() == self.laplacian.nodes()));
+        Self { coordinates, paths: Memo::new(), ..self }
+    }
+
+    /// The form of the Laplacian that the bases come from.
+    pub fn normalisation(&self) -> Normalisation {
+        self.normalisation
+    }
+
+    /// Each node's place in the plane, if known.
+    pub fn coordinates(&self) -> Option<&'a [[f64; 2]]> {
+        self.coordinates
+    }
+
+    /// What methods have remarked through [`Problem::note`](crate::Problem::note), sorted.
+    pub fn notes(&self) -> Vec<String> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+
+    pub(crate) fn note(&self, text: String) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).insert(text);
+    }
+
+    /// The lengths of shortest paths, by coordinates or in hops.
+    pub(crate) fn paths(
+        &self,
+        by_coordinates: bool,
+        compute: impl FnOnce() -> Paths,
+    ) -> Result<Arc<Paths>, Error> {
+        self.paths.get(by_coordinates, || Ok(compute()))
     }
 
     /// L.
@@ -111,13 +173,13 @@ impl<'a> GraphCache<'a> {
     /// The exact basis.
     ///
     /// # Errors
-    /// As [`exact_basis`].
+    /// As [`exact_basis_of`].
     pub fn exact(&self, bandwidth: usize) -> Result<Arc<Basis>, Error> {
         self.exact.get(bandwidth, || {
             if Spectrum::is_used_for(self.laplacian.nodes(), bandwidth) {
                 Ok(self.spectrum()?.basis(bandwidth)?)
             } else {
-                Ok(exact_basis(self.laplacian, bandwidth, &self.exec)?)
+                Ok(exact_basis_of(self.laplacian, self.normalisation, bandwidth, &self.exec)?)
             }
         })
     }
@@ -128,12 +190,13 @@ impl<'a> GraphCache<'a> {
     /// As [`Givens::new`].
     pub fn givens(&self, bandwidth: usize, rotations: usize) -> Result<Arc<Factor>, Error> {
         self.givens.get((bandwidth, rotations), || {
-            Ok(Givens::new(self.laplacian, rotations, &self.exec)?.basis(bandwidth)?)
+            Ok(Givens::of(self.laplacian, self.normalisation, rotations, &self.exec)?
+                .basis(bandwidth)?)
         })
     }
 
     pub(crate) fn spectrum(&self) -> Result<Arc<Spectrum>, Error> {
-        self.spectrum.get((), || Ok(Spectrum::new(self.laplacian, &self.exec)?))
+        self.spectrum.get((), || Ok(Spectrum::of(self.laplacian, self.normalisation, &self.exec)?))
     }
 
     /// L⁺ in full, for a small, connected graph.

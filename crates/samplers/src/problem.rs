@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use faer::{Mat, MatRef};
-use gsp_core::{Exec, Factor, Laplacian, Stream, ensure_memory};
+use gsp_core::{Exec, Factor, Laplacian, Normalisation, Stream, ensure_memory};
 
 use crate::{BasisChoice, Error, Estimator, GraphCache, Sampler, SharedFactor, Size};
 
@@ -118,6 +118,11 @@ impl<'a> Problem<'a> {
         self.excluded
     }
 
+    /// Leaves a remark for the user, which [`GraphCache::notes`] lists once.
+    pub fn note(&self, text: impl Into<String>) {
+        self.cache.note(text.into());
+    }
+
     /// The factor of a basis.
     ///
     /// # Errors
@@ -179,7 +184,22 @@ impl<'a> Problem<'a> {
             let refusal = "this method cannot honour required or excluded nodes: use fagod or gfs";
             return Err(Error::Unsupported(refusal.to_owned()));
         }
+        self.check_laplacian(sampler.properties().needs_combinatorial, "sampler", "fagod")?;
         sampler.accepts(Size::new(nodes, self.bandwidth, samples))
+    }
+
+    fn check_laplacian(
+        &self,
+        needs_combinatorial: bool,
+        what: &str,
+        other: &str,
+    ) -> Result<(), Error> {
+        if needs_combinatorial && self.cache.normalisation() != Normalisation::None {
+            return Err(Error::Unsupported(format!(
+                "this {what} cannot use the normalised Laplacian: use the combinatorial one, or {other}"
+            )));
+        }
+        Ok(())
     }
 
     /// Runs an estimator on M × T readings, and checks that it returns N × T finite values.
@@ -199,6 +219,7 @@ impl<'a> Problem<'a> {
                 "there must be at least one sampled node, and a row of finite readings for each";
             return Err(Error::Input(fault.to_owned()));
         }
+        self.check_laplacian(estimator.needs_combinatorial(), "estimator", "ridge")?;
         estimator.accepts(Size::new(self.nodes(), self.bandwidth, nodes.len()))?;
         ensure_memory("the rebuilt signals", 16.0 * self.nodes() as f64 * readings.ncols() as f64)?;
         let rebuilt = estimator.rebuild(self, nodes, readings)?;

@@ -70,6 +70,11 @@ pub trait Estimator: Send + Sync {
         true
     }
 
+    /// As [`Properties::needs_combinatorial`](field@Properties::needs_combinatorial).
+    fn needs_combinatorial(&self) -> bool {
+        false
+    }
+
     /// As [`Sampler::accepts`].
     ///
     /// # Errors
@@ -108,11 +113,14 @@ pub struct Properties {
     pub per_trial: bool,
     /// It honours [`Problem::required`] and [`Problem::excluded`].
     pub constrained: bool,
+    /// It is defined on L = D − A alone, and refuses the normalised Laplacian.
+    pub needs_combinatorial: bool,
 }
 
 impl Properties {
     /// Declares nothing.
-    pub const NONE: Self = Self { nested: false, per_trial: false, constrained: false };
+    pub const NONE: Self =
+        Self { nested: false, per_trial: false, constrained: false, needs_combinatorial: false };
     pub(crate) const GREEDY: Self = Self::NONE.nested().constrained();
 
     /// Sets [`nested`](field@Self::nested).
@@ -131,5 +139,11 @@ impl Properties {
     #[must_use]
     pub const fn constrained(self) -> Self {
         Self { constrained: true, ..self }
+    }
+
+    /// Sets [`needs_combinatorial`](field@Self::needs_combinatorial).
+    #[must_use]
+    pub const fn needs_combinatorial(self) -> Self {
+        Self { needs_combinatorial: true, ..self }
     }
 }

@@ -22,4 +22,8 @@ impl Estimator for Harmonic {
     ) -> Result<Mat<f64>, Error> {
         diffuse(problem, nodes, &vec![0.0; nodes.len()], readings)
     }
+
+    fn needs_combinatorial(&self) -> bool {
+        true
+    }
 }

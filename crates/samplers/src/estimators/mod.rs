@@ -11,6 +11,8 @@ crate::registry::register! { crate::EstimatorEntry:
     kernel,
     smooth,
     harmonic,
+    tikhonov,
+    markov,
 }
 
 /// The signals that have these coefficients on the columns of `factor`.

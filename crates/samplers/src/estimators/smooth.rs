@@ -41,4 +41,8 @@ impl Estimator for Smooth {
     fn accepts(&self, size: Size) -> Result<(), Error> {
         self.basis.accepts(size)
     }
+
+    fn needs_combinatorial(&self) -> bool {
+        true
+    }
 }

@@ -5,7 +5,7 @@
 //! score. After choosing j, (F e_j)²/(F e_j)_j is subtracted from the scores. Every step is a few
 //! dozen sparse products, so it scales to any graph.
 
-use gsp_core::{ChebyshevFilter, Exec, Factor, Shift, Stream, dot, ensure_memory};
+use gsp_core::{ChebyshevFilter, Exec, Factor, Normalisation, Shift, Stream, dot, ensure_memory};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
@@ -39,7 +39,10 @@ impl Sampler for Avm {
         let probes = Factor::from_fn(nodes, count, |_, _| {
             rng.sample::<f64, _>(StandardNormal) / (count as f64).sqrt()
         });
-        let shift = Shift::combinatorial(problem.laplacian());
+        let shift = match problem.cache().normalisation() {
+            Normalisation::Symmetric => Shift::normalized(problem.laplacian()),
+            _ => Shift::combinatorial(problem.laplacian()),
+        };
         let (mut low, mut high, mut bisections) = (0.0, shift.upper(), 0);
         loop {
             exec.report("finding the cutoff", bisections, 0);

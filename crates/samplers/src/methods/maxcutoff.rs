@@ -55,7 +55,7 @@ impl Sampler for MaxCutOff {
     }
 
     fn properties(&self) -> Properties {
-        Properties::GREEDY
+        Properties::GREEDY.needs_combinatorial()
     }
 }
 

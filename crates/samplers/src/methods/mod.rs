@@ -19,9 +19,18 @@ crate::registry::register! { crate::SamplerEntry:
     qr,
     dpp,
     avm,
+    bsgda,
+    mi,
+    entropy,
+    wilson,
+    bluenoise,
 }
 
+pub(crate) use bluenoise::Paths;
+pub(crate) use bsgda::{BAI, GAMMA};
 pub(crate) use edfree::{NU, heat_filter};
+pub(crate) use entropy::KRAUSE;
+pub(crate) use entropy::gaussian::DELTA;
 pub(crate) use random::probability;
 
 const THE_PAPER: &str = "Li, Wei, Wang, Lin and Shim, arXiv 2112.15403";

@@ -1,8 +1,10 @@
 //! The methods against reference values and against their definitions.
 
+mod baselines;
 mod brute_force;
 mod definitions;
 mod estimators;
+mod normalised;
 mod reference;
 mod requests;
 mod theory;

@@ -162,3 +162,16 @@ fn the_two_convex_optima() {
         );
     });
 }
+
+#[test]
+fn bsgda_picks_what_its_authors_program_picks() {
+    let all = fs::read_to_string("tests/suite/fixtures/bsgda-picks.json").unwrap();
+    let all: Value = serde_json::from_str(&all).unwrap();
+    each_graph(|graph, problem, _| {
+        for (samples, expected) in all[graph].as_object().unwrap() {
+            let mut picks = pick(problem, "bsgda", &Params::new(), samples.parse().unwrap());
+            picks.sort_unstable();
+            assert_eq!(picks, indices(expected), "{graph}, M = {samples}");
+        }
+    });
+}
