@@ -1,4 +1,4 @@
-//! Embeds the paper's configs, for `bench-runner init`.
+//! Embeds the paper's configs and the example methods, for `bench-runner init`.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -7,9 +7,16 @@ fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> i
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
-        if entry.path().is_dir() {
-            collect(&entry.path(), &format!("{name}/"), files)?;
-        } else if name.ends_with(".toml") {
+        let path = entry.path();
+        if path.is_dir() {
+            // A crate of its own builds only inside the checkout.
+            if !path.join("Cargo.toml").exists() {
+                collect(&path, &format!("{name}/"), files)?;
+            }
+        } else if path
+            .extension()
+            .is_some_and(|ending| ["toml", "py", "m", "sh"].iter().any(|known| ending == *known))
+        {
             files.push((name, entry.path()));
         }
     }
@@ -17,15 +24,21 @@ fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> i
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    // `configs` is a link to the workspace's folder, which `cargo package` follows. A checkout
-    // without links, as on Windows, has only the folder itself.
-    let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
-    let folder = root.join(if root.join("configs").is_dir() { "configs" } else { "../../configs" });
-    println!("cargo::rerun-if-changed={}", folder.display());
-    let mut files = Vec::new();
-    collect(&folder, "", &mut files)?;
-    files.sort();
-    let entries: String =
-        files.iter().map(|(name, path)| format!("({name:?}, include_str!({path:?})),")).collect();
-    Ok(fs::write(PathBuf::from(env::var("OUT_DIR")?).join("configs.rs"), format!("&[{entries}]"))?)
+    let (root, out) = (PathBuf::from(env::var("CARGO_MANIFEST_DIR")?), env::var("OUT_DIR")?);
+    for (link, place) in [("configs", "configs"), ("your-method", "experiments/your-method")] {
+        // `cargo package` follows the link to the workspace's folder. A checkout without links, as
+        // on Windows, has only the folder itself.
+        let folder =
+            if root.join(link).is_dir() { root.join(link) } else { root.join("../..").join(place) };
+        println!("cargo::rerun-if-changed={}", folder.display());
+        let mut files = Vec::new();
+        collect(&folder, &format!("{place}/"), &mut files)?;
+        files.sort();
+        let entries: String = files
+            .iter()
+            .map(|(name, path)| format!("({name:?}, include_str!({path:?})),"))
+            .collect();
+        fs::write(Path::new(&out).join(format!("{link}.rs")), format!("&[{entries}]"))?;
+    }
+    Ok(())
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use faer::Mat;
 use graphs::Model;
 use gsp_core::{Edge, Exec, Laplacian, dense, stream};
-use samplers::{BasisChoice, Estimator, GraphCache, Params, Problem, Sampler, suggest};
+use samplers::{BasisChoice, Estimator, GraphCache, Params, Problem, Registry, Sampler, suggest};
 
-use crate::config::Reader;
+use crate::config::{Facts, Reader};
 use crate::console;
 use crate::error::{Error, Result};
 use crate::studies::Config;
@@ -144,7 +144,9 @@ impl Suite {
                 - rebuild(&self.sensor, &usual)?)
             .norm_max();
             demand(gap <= 1e-9 * matrix.norm_max(), || {
-                format!("it is {gap:.1e} off its own matrix: let `is_linear` return false")
+                format!(
+                    "it is {gap:.1e} off its own matrix: do not declare it linear, or print every digit"
+                )
             })
         };
         let mut findings = vec![
@@ -164,6 +166,7 @@ impl Suite {
 pub fn run(target: &str, reader: &Reader) -> Result<()> {
     let (suite, registry) = (Suite::new()?, reader.registry);
     let mut reports: Vec<(String, Findings)> = Vec::new();
+    let mut passed_quietly = 0;
     if let Ok(entry) = registry.sampler(target) {
         reports.push((format!("sampler {target}"), suite.sampler(&*entry.build(&Params::new())?)));
     } else if let Ok(entry) = registry.estimator(target) {
@@ -171,14 +174,32 @@ pub fn run(target: &str, reader: &Reader) -> Result<()> {
             .push((format!("estimator {target}"), suite.estimator(&*entry.build(&Params::new())?)));
     } else if Path::new(target).exists() || target.ends_with(".toml") {
         let config = Config::read(Path::new(target), reader)?;
+        let builtin = Registry::builtin();
+        let is_builtin = |facts: &Facts| {
+            facts.registered.is_some_and(|name| {
+                builtin.sampler(name).is_ok() || builtin.estimator(name).is_ok()
+            })
+        };
+        let mut others = Vec::new();
         for method in config.experiment.methods() {
-            let pipeline = &method.pipelines[0];
-            reports.push((format!("{}: sampler", method.name), suite.sampler(&*pipeline.sampler)));
-            reports.push((
-                format!("{}: estimator", method.name),
-                suite.estimator(&*pipeline.estimator),
-            ));
+            let (name, pipeline) = (&method.name, &method.pipelines[0]);
+            for (role, facts, findings) in [
+                ("sampler", &pipeline.sampler_facts, suite.sampler(&*pipeline.sampler)),
+                ("estimator", &pipeline.estimator_facts, suite.estimator(&*pipeline.estimator)),
+            ] {
+                if is_builtin(facts) { &mut others } else { &mut reports }
+                    .push((format!("{name}: {role}"), findings));
+            }
         }
+        // The user's own methods come first, and are not pushed off the screen by the others.
+        if !reports.is_empty() {
+            let before = others.len();
+            others.retain(|(_, findings)| {
+                findings.iter().any(|(_, finding)| matches!(finding, Finding::Fail(_)))
+            });
+            passed_quietly = before - others.len();
+        }
+        reports.extend(others);
         if reports.is_empty() {
             return Err(Error::Usage(format!(
                 "{target} has no [[method]] to check: name a sweep's config"
@@ -208,6 +229,11 @@ pub fn run(target: &str, reader: &Reader) -> Result<()> {
             });
         }
         console::print(format!("{subject}\n{table}"))?;
+    }
+    if passed_quietly > 0 {
+        console::print(format!(
+            "{passed_quietly} built-in samplers and estimators of the config passed too."
+        ))?;
     }
     match failures {
         0 => console::print("Every check passed."),

@@ -2,11 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::context::{Progress, Watcher};
+use crate::context::Progress;
 use crate::error::{Error, Result};
 
 /// Prints a line. A reader that has gone away, as `head` does, is no reason to stop working.
@@ -24,10 +24,10 @@ pub fn note(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
-/// Shows progress as a bar, which is gone once a stretch of work or the watcher ends.
-pub fn watcher() -> Watcher {
+/// Shows progress as a bar, which is gone once a stretch of work ends or this is dropped.
+pub fn progress_bar() -> impl Fn(Progress) + Send + Sync {
     let shown: Mutex<Option<ProgressBar>> = Mutex::default();
-    let on_progress = move |progress: Progress| {
+    move |progress: Progress| {
         let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
         if progress.done >= progress.total {
             *shown = None;
@@ -38,8 +38,7 @@ pub fn watcher() -> Watcher {
             bar.set_position(progress.done as u64);
             bar.set_message(progress.stage.to_owned());
         }
-    };
-    Watcher { on_progress: Arc::new(on_progress), ..Watcher::default() }
+    }
 }
 
 /// A colourless bar, which indicatif hides unless standard error is a terminal.

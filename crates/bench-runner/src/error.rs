@@ -1,6 +1,8 @@
 //! Failures, by whose they are to mend.
 
+/// Why a config did not run to its end.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     /// The command line or a config is wrong.
     #[error("{0}")]
@@ -16,11 +18,11 @@ pub enum Error {
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
-    pub fn run(cause: impl std::fmt::Display) -> Self {
+    pub(crate) fn run(cause: impl std::fmt::Display) -> Self {
         Self::Run(cause.to_string())
     }
 
-    pub fn exit_status(&self) -> u8 {
+    pub(crate) fn exit_status(&self) -> u8 {
         match self {
             Self::Usage(_) => 2,
             Self::Run(_) | Self::Stopped => 1,
@@ -38,10 +40,4 @@ macro_rules! failed_runs {
     )*};
 }
 
-failed_runs!(
-    gsp_core::Error,
-    samplers::Error,
-    figures::Error,
-    graphs::output::WriteError,
-    polars_core::error::PolarsError
-);
+failed_runs!(gsp_core::Error, samplers::Error, figures::Error, graphs::output::WriteError);

@@ -8,14 +8,19 @@ use graphs::output::Staged;
 use crate::console;
 use crate::error::{Error, Result};
 
-/// Each config's path below `configs/`, and its text.
+/// Each config's path and its text.
 const CONFIGS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/configs.rs"));
+/// The same for the example methods.
+const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/your-method.rs"));
 
-/// Writes the paper's configs, unless that would replace one that the user has changed.
+/// Writes the paper's configs, unless that would replace one that the user has changed, and the
+/// examples that are not there yet, since those are meant to be edited.
 pub fn write(folder: &Path) -> Result<()> {
-    let folder = folder.strip_prefix(".").unwrap_or(folder).join("configs");
+    let folder = folder.strip_prefix(".").unwrap_or(folder);
     let mut staged = Staged::default();
-    for (name, text) in CONFIGS {
+    for (name, text) in
+        CONFIGS.iter().chain(EXAMPLES.iter().filter(|(name, _)| !folder.join(name).exists()))
+    {
         let path = folder.join(name);
         if fs::read(&path).is_ok_and(|present| present != text.as_bytes()) {
             let path = path.display();
@@ -23,7 +28,7 @@ pub fn write(folder: &Path) -> Result<()> {
                 "{path} exists and differs from the paper's: move it, or name another folder"
             )));
         }
-        let parent = path.parent().unwrap_or(&folder);
+        let parent = path.parent().unwrap_or(folder);
         fs::create_dir_all(parent).map_err(|error| {
             Error::Run(format!(
                 "cannot create {}: {error}. Name a writable folder",
@@ -34,7 +39,8 @@ pub fn write(folder: &Path) -> Result<()> {
     }
     staged.commit()?;
     console::print(format!(
-        "Wrote the paper's configs. Next: bench-runner {}",
-        folder.join("fig3.toml").display()
+        "Wrote the paper's configs, and example methods in Python and Octave. Next:\n  bench-runner {}\n  bench-runner {} --allow-commands",
+        folder.join("configs/fig3.toml").display(),
+        folder.join("experiments/your-method/python.toml").display()
     ))
 }

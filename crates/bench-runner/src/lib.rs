@@ -12,6 +12,8 @@
 //! let status = bench_runner::run(["my-runner", "methods"], &registry);
 //! assert_eq!(status, std::process::ExitCode::SUCCESS);
 //! ```
+//!
+//! A [`Runner`] runs one config without printing, and takes functions as further methods.
 
 mod check;
 mod cli;
@@ -22,6 +24,7 @@ mod context;
 mod error;
 mod init;
 mod listing;
+mod markup;
 mod parquet;
 mod report;
 mod results;
@@ -33,4 +36,7 @@ mod sweep;
 mod table;
 
 pub use cli::run;
+pub use context::Progress;
+pub use error::Error;
+pub use runner::{Results, Runner};
 pub use {gsp_core, samplers};

@@ -7,9 +7,10 @@ use crate::command;
 pub fn methods(registry: &Registry) -> String {
     let mut lines = vec!["Samplers".to_owned()];
     lines.extend(registry.samplers().iter().flat_map(entry));
-    lines.extend(describe(command::NAME, command::SUMMARY, "", command::PARAMETERS));
+    lines.extend(describe(command::NAME, command::SUMMARY, "", command::SAMPLER_PARAMETERS));
     lines.push("\nEstimators".to_owned());
     lines.extend(registry.estimators().iter().flat_map(entry));
+    lines.extend(describe(command::NAME, command::SUMMARY, "", command::ESTIMATOR_PARAMETERS));
     lines.join("\n")
 }
 

@@ -1,12 +1,10 @@
 //! A data frame as a Parquet file.
 
-use polars_core::prelude::{CompatLevel, DataFrame, SchemaExt};
+use polars_core::prelude::{CompatLevel, DataFrame, PolarsResult, SchemaExt};
 use polars_parquet::write::{
     CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions,
     row_group_iter,
 };
-
-use crate::error::Result;
 
 const ROWS_PER_GROUP: usize = 1 << 18;
 
@@ -24,8 +22,9 @@ const OPTIONS: WriteOptions = WriteOptions {
     data_page_size: None,
 };
 
-pub fn encode(frame: &DataFrame) -> Result<Vec<u8>> {
-    let level = CompatLevel::newest();
+pub fn encode(frame: &DataFrame) -> PolarsResult<Vec<u8>> {
+    // The newer levels write string views, which pyarrow can neither filter nor sort.
+    let level = CompatLevel::oldest();
     let mut writer = FileWriter::try_new(Vec::new(), frame.schema().to_arrow(level), OPTIONS)?;
     for start in (0..frame.height()).step_by(ROWS_PER_GROUP) {
         for batch in frame.slice(start as i64, ROWS_PER_GROUP).iter_chunks(level, false) {

@@ -1,7 +1,10 @@
 //! A config's folder of results.
 
+use std::collections::HashSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
+use graphs::io::write_graphml;
 use graphs::output::{Staged, same_file};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -11,8 +14,11 @@ use crate::studies::{Config, Outcome};
 
 pub const MANIFEST_FORMAT: u32 = 1;
 
-/// Every file that a run may write.
-const FILES: [&str; 9] = [
+/// The folder of a sweep's graphs.
+const GRAPHS: &str = "graphs";
+
+/// Every other file that a run may write.
+const FILES: &[&str] = &[
     "figure.svg",
     "figure.png",
     "figure.pdf",
@@ -22,6 +28,11 @@ const FILES: [&str; 9] = [
     "timings.csv",
     "cases.csv",
     "runs.csv",
+    "ranking.csv",
+    "comparisons.csv",
+    "table.tex",
+    "table.md",
+    "picks.csv",
 ];
 
 /// What made a folder of results. It holds no time and no absolute path, so a rerun leaves it as
@@ -37,12 +48,23 @@ pub struct Manifest {
     /// Null where nothing is random.
     pub seed: Value,
     pub config: Value,
+    /// The files in `graphs/`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub graphs: Vec<String>,
 }
 
 /// Refuses to run if a result would land on a file that a config reads.
-pub fn protect_inputs<'a>(folder: &Path, inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
-    for input in inputs {
-        if FILES.iter().any(|name| same_file(&folder.join(name), input)) {
+pub fn protect_inputs(folder: &Path, config: &Config, inputs: &[&PathBuf]) -> Result<()> {
+    let graphs = config
+        .experiment
+        .graph_files()
+        .into_iter()
+        .map(|(name, _)| name)
+        .chain(earlier_graphs(folder));
+    let graphs = graphs.map(|name| folder.join(GRAPHS).join(name));
+    let outputs = FILES.iter().map(|name| folder.join(name)).chain(graphs);
+    for output in outputs.filter(|output| output.exists()) {
+        if let Some(input) = inputs.iter().find(|input| same_file(&output, input)) {
             let input = input.display();
             return Err(Error::Usage(format!(
                 "{input} is an input, and a result would overwrite it: choose another --out"
@@ -52,8 +74,18 @@ pub fn protect_inputs<'a>(folder: &Path, inputs: impl Iterator<Item = &'a PathBu
     Ok(())
 }
 
-/// Replaces the folder's results: all of them, or none.
-pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<()> {
+/// The graphs that the last run wrote. Nothing else in their folder is ours to remove.
+fn earlier_graphs(folder: &Path) -> Vec<String> {
+    let text = fs::read_to_string(folder.join("manifest.json")).unwrap_or_default();
+    let mut names =
+        serde_json::from_str(&text).map_or(Vec::new(), |manifest: Manifest| manifest.graphs);
+    names.retain(|name| Path::new(name).file_name().is_some_and(|last| *last == **name));
+    names
+}
+
+/// Replaces the folder's results, all of them or none, and gives their paths.
+pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<Vec<PathBuf>> {
+    let (graphs, earlier) = (config.experiment.graph_files(), earlier_graphs(folder));
     let settings = config.experiment.settings();
     let manifest = Manifest {
         format: MANIFEST_FORMAT,
@@ -64,6 +96,7 @@ pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<()> {
         command: command_line(config),
         seed: settings["seed"].clone(),
         config: settings,
+        graphs: graphs.iter().map(|(name, _)| name.clone()).collect(),
     };
     let (png, pdf) = rayon::join(|| outcome.figure.png(), || outcome.figure.pdf());
     let mut files = vec![
@@ -82,7 +115,22 @@ pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<()> {
         debug_assert!(FILES.contains(name), "{name} is not protected");
         staged.add(&folder.join(name), |out| out.write_all(bytes))?;
     }
-    Ok(staged.commit()?)
+    let mut paths: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();
+    let folder = folder.join(GRAPHS);
+    for (name, instance) in &graphs {
+        fs::create_dir_all(&folder)
+            .map_err(|error| Error::Run(format!("cannot create {}: {error}", folder.display())))?;
+        let (path, graph) = (folder.join(name), instance.graph()?);
+        staged.add(&path, |out| write_graphml(&graph, out))?;
+        paths.push(path);
+    }
+    staged.commit()?;
+    let current: HashSet<&String> = manifest.graphs.iter().collect();
+    for name in earlier.iter().filter(|name| !current.contains(name)) {
+        // The user may have removed it already.
+        let _ = fs::remove_file(folder.join(name));
+    }
+    Ok(paths)
 }
 
 fn command_line(config: &Config) -> String {

@@ -1,4 +1,6 @@
-//! Means with 95% intervals.
+//! Means with 95% intervals, and paired tests.
+
+use statrs::function::beta::beta_reg;
 
 /// Student's t at 97.5%, for 1 to 10 degrees of freedom.
 const T_QUANTILES: [f64; 10] = [
@@ -53,6 +55,33 @@ pub fn paired_ratio(numerators: &[f64], denominators: &[f64]) -> [f64; 3] {
     Estimate::of(&ratios).with_ends().map(f64::exp)
 }
 
+/// The two-sided p-value of Student's t-test that paired differences have a mean of 0. One pair
+/// has none.
+pub fn paired_p_value(differences: &[f64]) -> Option<f64> {
+    let (count, mean) = (differences.len() as f64, mean(differences));
+    let squares: f64 = differences.iter().map(|difference| (difference - mean).powi(2)).sum();
+    (count > 1.0).then(|| {
+        if mean == 0.0 {
+            return 1.0;
+        }
+        // This share is df / (df + t²), and needs no division by a spread that may be 0.
+        beta_reg((count - 1.0) / 2.0, 0.5, squares / (squares + count * mean * mean))
+    })
+}
+
+/// Holm's correction of p-values for their number. A test that was not made does not count.
+pub fn holm(p_values: &[Option<f64>]) -> Vec<Option<f64>> {
+    let mut made: Vec<(usize, f64)> =
+        p_values.iter().enumerate().filter_map(|(index, p)| Some((index, (*p)?))).collect();
+    made.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let (mut corrected, mut largest) = (vec![None; p_values.len()], 0f64);
+    for (place, &(index, p)) in made.iter().enumerate() {
+        largest = largest.max(p * (made.len() - place) as f64).min(1.0);
+        corrected[index] = Some(largest);
+    }
+    corrected
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -62,6 +91,36 @@ mod tests {
         for (freedom, quantile) in [(11, 2.200985), (19, 2.093024), (149, 1.976013)] {
             assert!((t_quantile(freedom) - quantile).abs() < 1e-5);
         }
+    }
+
+    #[test]
+    fn p_values_equal_those_of_scipy() {
+        // From scipy.stats.ttest_rel.
+        for (count, shift, expected) in [
+            (2, 0.3, 3.36384562883e-01),
+            (5, 0.3, 2.83482655713e-01),
+            (20, -0.5, 3.59198329369e-04),
+            (150, 0.2, 2.85315804965e-04),
+            (150, 2.0, 1.16293536688e-72),
+            (3000, 0.01, 3.15472965082e-01),
+            (200000, 0.004, 4.08433279294e-02),
+        ] {
+            let differences: Vec<f64> =
+                (0..count).map(|i| f64::from(i).powi(2).sin() + shift).collect();
+            let p = paired_p_value(&differences).unwrap();
+            assert!((p / expected - 1.0).abs() < 1e-7, "{count}: {p} against {expected}");
+        }
+        assert_eq!(paired_p_value(&[0.5]), None);
+        assert_eq!(paired_p_value(&[0.0, 0.0]), Some(1.0));
+        assert_eq!(paired_p_value(&[0.5, 0.5]), Some(0.0));
+    }
+
+    #[test]
+    fn holm_steps_down_and_keeps_the_order() {
+        let sixty_fourths = |parts: [f64; 5]| parts.map(|part| (part > 0.0).then_some(part / 64.0));
+        let corrected = holm(&sixty_fourths([4.0, 0.0, 1.0, 40.0, 3.0]));
+        assert_eq!(corrected, sixty_fourths([9.0, 0.0, 4.0, 40.0, 9.0]));
+        assert_eq!(holm(&[Some(0.75), Some(0.8)]), [Some(1.0); 2]);
     }
 
     #[test]

@@ -161,11 +161,6 @@ impl Store {
         })
     }
 
-    /// How many cells were reused only because their run was not complete.
-    pub fn resumed(&self) -> usize {
-        self.resumed.load(Relaxed)
-    }
-
     pub fn load_or_compute<T: Serialize + DeserializeOwned>(
         &self,
         description: &Value,
@@ -180,15 +175,17 @@ impl Store {
         Ok(value)
     }
 
-    pub fn was_used(&self) -> bool {
-        self.computed.load(Relaxed) + self.reused.load(Relaxed) > 0
+    pub fn tally(&self) -> Tally {
+        let [computed, reused, resumed] =
+            [&self.computed, &self.reused, &self.resumed].map(|count| count.load(Relaxed));
+        Tally { computed, reused, resumed }
     }
+}
 
-    pub fn tally(&self) -> String {
-        format!(
-            "{} cells computed, {} reused",
-            self.computed.load(Relaxed),
-            self.reused.load(Relaxed)
-        )
-    }
+/// Counts of cells.
+pub struct Tally {
+    pub computed: usize,
+    pub reused: usize,
+    /// Those of the reused that were kept only because their run was not complete.
+    pub resumed: usize,
 }

@@ -6,7 +6,7 @@ use graphs::output::guard_cell;
 use polars_core::prelude::{Column, DataFrame};
 use polars_io::prelude::{CsvWriter, SerWriter};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// One value, as it is written.
 #[derive(Debug, Clone)]
@@ -89,9 +89,10 @@ impl Table {
             )
         };
         let mut frame =
-            DataFrame::new(self.rows.len(), self.columns.iter().enumerate().map(column).collect())?;
+            DataFrame::new(self.rows.len(), self.columns.iter().enumerate().map(column).collect())
+                .map_err(Error::run)?;
         let mut bytes = Vec::new();
-        CsvWriter::new(&mut bytes).finish(&mut frame)?;
+        CsvWriter::new(&mut bytes).finish(&mut frame).map_err(Error::run)?;
         Ok(bytes)
     }
 }

@@ -7,9 +7,9 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 const MOST_STDERR_BYTES: u64 = 16 << 20;
-const STDERR_BYTES_READ: u64 = 16 << 10;
-const STDERR_LINES_SHOWN: usize = 5;
-const STDERR_LETTERS_SHOWN: usize = 600;
+const STDERR_BYTES_READ: u64 = 256 << 10;
+const LINES_SHOWN: usize = 4;
+const LETTERS_SHOWN_OF_A_LINE: usize = 240;
 const POLL: Duration = Duration::from_millis(2);
 
 pub struct Program {
@@ -18,6 +18,8 @@ pub struct Program {
     pub words: Vec<String>,
     pub folder: PathBuf,
     pub timeout: Duration,
+    /// What it calls the first node.
+    pub index_base: usize,
 }
 
 pub enum Ending {
@@ -30,8 +32,8 @@ pub enum Ending {
 pub struct Call {
     pub ending: Ending,
     pub stdout: String,
-    /// The last lines, joined into one.
-    pub stderr_end: String,
+    /// Its first error and its last lines, joined into one.
+    pub stderr_gist: String,
     pub has_traceback: bool,
 }
 
@@ -65,7 +67,7 @@ impl Program {
         Ok(Call {
             ending,
             stdout: end_of(stdout, most_stdout_bytes)?,
-            stderr_end: last_lines(&stderr),
+            stderr_gist: gist(&stderr),
             has_traceback,
         })
     }
@@ -78,12 +80,20 @@ fn end_of(mut file: File, bytes: u64) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&end).into_owned())
 }
 
-fn last_lines(text: &str) -> String {
+/// Python ends with its error. Octave, MATLAB and R begin with theirs, and then list the calls.
+fn gist(text: &str) -> String {
     let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-    let joined = lines[lines.len().saturating_sub(STDERR_LINES_SHOWN)..]
-        .join(" | ")
-        .replace(char::is_control, " ");
-    joined.chars().skip(joined.chars().count().saturating_sub(STDERR_LETTERS_SHOWN)).collect()
+    let end = lines.len().saturating_sub(LINES_SHOWN);
+    let is_error = |line: &&str| {
+        let line = line.to_lowercase();
+        line.starts_with("error") || line.starts_with("parse error")
+    };
+    let start = lines[..end].iter().position(is_error).unwrap_or(end);
+    let mut shown = lines[start..end.min(start + LINES_SHOWN)].to_vec();
+    shown.extend((start + LINES_SHOWN < end).then_some("…"));
+    shown.extend(&lines[end..]);
+    let clip = |line: &str| line.chars().take(LETTERS_SHOWN_OF_A_LINE).collect::<String>();
+    Vec::from_iter(shown.into_iter().map(clip)).join(" | ").replace(char::is_control, " ")
 }
 
 /// A program and whatever it starts, all of which end when this is dropped.

@@ -1,20 +1,42 @@
 //! `{ kind = "command", run = […] }`: a program in place of a registered method.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use samplers::{Properties, Sampler};
+use samplers::{Estimator, Parameter, Properties, Sampler};
 use serde_json::json;
 
-use super::Node;
 use super::method::{Facts, Part};
-use crate::command::{CommandSampler, NAME, PARAMETERS, Program, locate, sources};
+use super::{Node, Section};
+use crate::command::{self, CommandEstimator, CommandSampler, NAME, Program, locate, sources};
 use crate::error::Result;
 use crate::store::Reuse;
 
-pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<Box<dyn Sampler>>> {
-    let keys: Vec<&str> =
-        PARAMETERS.iter().map(|parameter| parameter.name).chain(["kind"]).collect();
-    let section = node.section(&keys)?;
+pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<dyn Sampler>> {
+    let section = section(node, command::SAMPLER_PARAMETERS)?;
+    let Part { built: program, facts, mut settings } = program(&section, allowed)?;
+    let mut properties = Properties::NONE;
+    (properties.nested, properties.per_trial) =
+        (section.flag("nested")?, section.flag("per_trial")?);
+    settings["nested"] = properties.nested.into();
+    settings["per_trial"] = properties.per_trial.into();
+    Ok(Part { built: Arc::new(CommandSampler { program, properties }), facts, settings })
+}
+
+pub(super) fn estimator(node: &Node, allowed: bool, seed: u64) -> Result<Part<dyn Estimator>> {
+    let section = section(node, command::ESTIMATOR_PARAMETERS)?;
+    let Part { built: program, facts, mut settings } = program(&section, allowed)?;
+    let is_linear = section.flag("linear")?;
+    settings["linear"] = is_linear.into();
+    Ok(Part { built: Arc::new(CommandEstimator { program, is_linear, seed }), facts, settings })
+}
+
+fn section<'a>(node: &'a Node, parameters: &[Parameter]) -> Result<Section<'a>> {
+    node.section(&Vec::from_iter(parameters.iter().map(|parameter| parameter.name).chain(["kind"])))
+}
+
+/// The keys that samplers and estimators share.
+fn program(section: &Section, allowed: bool) -> Result<Part<Program>> {
     let run = section.need("run")?;
     let words = run
         .items()
@@ -34,9 +56,6 @@ pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<Box<dyn Sampler
     }
     let index_base = section.maybe("index_base", |node| node.count(0..=1))?.unwrap_or(0);
     let timeout = section.maybe("timeout", |node| node.number(0.001..=1e7))?.unwrap_or(600.0);
-    let mut properties = Properties::NONE;
-    (properties.nested, properties.per_trial) =
-        (section.flag("nested")?, section.flag("per_trial")?);
 
     let folder = std::path::absolute(run.folder()).map_err(|error| run.error(error))?;
     let declared = section.get("inputs").map_or(&[][..], Node::items).iter().map(|input| {
@@ -56,17 +75,17 @@ pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<Box<dyn Sampler
         "kind": NAME,
         "run": words,
         "index_base": index_base,
-        "nested": properties.nested,
-        "per_trial": properties.per_trial,
         "blake3": hash,
     });
-    let program = Program { executable, words, folder, timeout: Duration::from_secs_f64(timeout) };
+    let program = Program {
+        executable,
+        words,
+        folder,
+        index_base,
+        timeout: Duration::from_secs_f64(timeout),
+    };
     // No search of a script can find all the code that it reaches.
     let reuse = if section.get("inputs").is_some() { Reuse::Always } else { Reuse::ToFinish };
     let facts = Facts { runs_command: true, reuse, ..Facts::default() };
-    Ok(Part {
-        built: Box::new(CommandSampler { program, index_base, properties }),
-        facts,
-        settings,
-    })
+    Ok(Part { built: Arc::new(program), facts, settings })
 }

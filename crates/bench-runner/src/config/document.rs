@@ -39,6 +39,7 @@ fn load_within(
     let mut root = parse(&text, Arc::new(Origin { file: path.to_owned(), log: Arc::clone(log) }))?;
     let includes = root.field("include").map(|list| list.items().to_vec()).unwrap_or_default();
     let includers = [includers, &[path]].concat();
+    let mut inherited = Node { data: Data::Table(Vec::new()), ..root.clone() };
     for include in includes.iter().rev() {
         let included = include.path()?;
         if includers.iter().any(|includer| same_file(includer, &included)) {
@@ -51,11 +52,48 @@ fn load_within(
                 .error(format!("this config reads more than {MOST_FILES} files: include fewer")));
         }
         inherit(
-            &mut root,
+            &mut inherited,
             load_within(&included, log, &includers, &|problem| include.error(problem))?,
         );
     }
-    Ok(root)
+    if let Some(only) = root.field("only") {
+        narrow(&mut inherited, only)?;
+    }
+    inherit(&mut root, inherited);
+    Ok(root.without("only"))
+}
+
+/// Keeps, of the included graphs, signals or methods, those that `only` names.
+fn narrow(included: &mut Node, only: &Node) -> Result<()> {
+    fn text<'a>(table: &'a Node, key: &str) -> Option<&'a str> {
+        table.field(key).and_then(Node::as_text)
+    }
+    only.section(&["graph", "signal", "method"])?;
+    let (whole, mut gone) = (included.clone(), Vec::new());
+    let tables_of = |key: &str| whole.field(key).map_or(&[][..], Node::items);
+    let mut keep = |key: &str, wanted: &dyn Fn(&Node) -> bool| {
+        if let Some(list) = included.field(key) {
+            let kept = list.items().iter().filter(|table| wanted(table)).cloned().collect();
+            let list = Node { data: Data::List(kept), ..list.clone() };
+            *included = included.clone().with_field(&list);
+        }
+    };
+    for list in only.fields() {
+        let names: Vec<&str> =
+            tables_of(list.key()).iter().filter_map(|table| text(table, "name")).collect();
+        let kept: Vec<&str> = list
+            .items()
+            .iter()
+            .map(|name| Ok(names[name.choice(&names)?]))
+            .collect::<Result<_>>()?;
+        keep(list.key(), &|table| text(table, "name").is_none_or(|name| kept.contains(&name)));
+        if list.key() == "graph" {
+            gone.extend(names.into_iter().filter(|name| !kept.contains(name)));
+        }
+    }
+    // A signal that belongs to one graph goes with it.
+    keep("signal", &|table| text(table, "graph").is_none_or(|graph| !gone.contains(&graph)));
+    Ok(())
 }
 
 /// Lists of tables join, the included ones first. Otherwise the including file wins, key by key.

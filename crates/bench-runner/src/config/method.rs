@@ -1,13 +1,15 @@
 //! `[[method]]`: a sampler and an estimator, each with its basis, which together make one curve.
 
+use std::sync::Arc;
+
 use figures::Style;
 use samplers::{BasisChoice, Entry, Estimator, Mu, Params, Sampler, Size};
 use serde_json::{Value, json};
 
 use super::axes::Swept;
 use super::style::{restyle, usual_style};
-use super::{Node, Reader, Section, command};
-use crate::error::Result;
+use super::{Node, Reader, Section, command, supplied};
+use crate::error::{Error, Result};
 use crate::store::Reuse;
 
 /// What a sampler's or an estimator's settings mean for whoever runs it.
@@ -24,8 +26,8 @@ pub struct Facts {
 }
 
 /// A sampler or an estimator, as it was read.
-pub(super) struct Part<Built> {
-    pub built: Built,
+pub(super) struct Part<Built: ?Sized> {
+    pub built: Arc<Built>,
     pub facts: Facts,
     /// Everything that decides its results.
     pub settings: Value,
@@ -33,8 +35,8 @@ pub(super) struct Part<Built> {
 
 /// A method with every parameter fixed.
 pub struct Pipeline {
-    pub sampler: Box<dyn Sampler>,
-    pub estimator: Box<dyn Estimator>,
+    pub sampler: Arc<dyn Sampler>,
+    pub estimator: Arc<dyn Estimator>,
     pub sampler_facts: Facts,
     pub estimator_facts: Facts,
     /// Whether each snapshot's readings are rebuilt around their mean.
@@ -83,7 +85,12 @@ impl Method {
     pub fn read_all(top: &Section, swept: Option<&Swept>, reader: &Reader) -> Result<Vec<Self>> {
         let mut methods: Vec<Self> = Vec::new();
         let mut is_swept = false;
-        for (name, table) in top.named_tables("method")? {
+        let own = top.named_tables("method")?;
+        let added = reader.supplied.tables(&own, reader.registry)?;
+        let seed = top.maybe("seed", |node| node.count(0..=usize::MAX >> 1))?.unwrap_or(0) as u64;
+        for (name, table) in
+            own.into_iter().chain(added.iter().map(|(name, table)| (name.clone(), table)))
+        {
             let section = table.section(&[
                 "name",
                 "sampler",
@@ -92,7 +99,7 @@ impl Method {
                 "only_where_defined",
                 "style",
             ])?;
-            let plain = pipeline(&name, &section, None, reader)?;
+            let plain = pipeline(&name, &section, None, reader, seed)?;
             let taken: Vec<Style> = methods.iter().map(|method| method.style).collect();
             let style = usual_style(&name, &plain).distinct_from(&taken);
             let style = section.get("style").map_or(Ok(style), |node| restyle(style, node))?;
@@ -102,7 +109,7 @@ impl Method {
                 let varied = swept
                     .values
                     .iter()
-                    .map(|&value| pipeline(&name, &section, settings(value), reader));
+                    .map(|&value| pipeline(&name, &section, settings(value), reader, seed));
                 let varied = varied.collect::<Result<Vec<_>>>()?;
                 if varied.iter().any(|other| other.settings != pipelines[0].settings) {
                     (pipelines, is_swept) = (varied, true);
@@ -128,14 +135,22 @@ fn pipeline(
     section: &Section,
     swept: Option<(&Swept, f64)>,
     reader: &Reader,
+    seed: u64,
 ) -> Result<Pipeline> {
     let (sampler_node, estimator_node) = (section.need("sampler")?, section.need("estimator")?);
-    let sampler = if kind(sampler_node)?.text()? == crate::command::NAME {
-        command::sampler(sampler_node, reader.allow_commands)?
-    } else {
-        build(sampler_node, reader.registry.samplers(), &[crate::command::NAME], swept)?
+    let is_command = |node| Ok::<_, Error>(kind(node)?.text()? == crate::command::NAME);
+    let sampler = match supplied::find(&reader.supplied.samplers, sampler_node) {
+        Some(sampler) => sampler,
+        None if is_command(sampler_node)? => command::sampler(sampler_node, reader.allow_commands)?,
+        None => build(sampler_node, reader.registry.samplers(), swept)?,
     };
-    let estimator = build(estimator_node, reader.registry.estimators(), &[], swept)?;
+    let estimator = match supplied::find(&reader.supplied.estimators, estimator_node) {
+        Some(estimator) => estimator,
+        None if is_command(estimator_node)? => {
+            command::estimator(estimator_node, reader.allow_commands, seed)?
+        }
+        None => build(estimator_node, reader.registry.estimators(), swept)?,
+    };
     let (centre, only_where_defined) =
         (section.flag("centre")?, section.flag("only_where_defined")?);
     let settings = json!({
@@ -163,14 +178,13 @@ fn kind(node: &Node) -> Result<&Node> {
 }
 
 /// Builds a registered method, and gives its settings with the defaults filled in.
-fn build<Built>(
+fn build<Built: ?Sized>(
     node: &Node,
-    entries: &[Entry<Built>],
-    others: &[&str],
+    entries: &[Entry<Box<Built>>],
     swept: Option<(&Swept, f64)>,
 ) -> Result<Part<Built>> {
     let names: Vec<&str> =
-        entries.iter().map(|entry| entry.name).chain(others.iter().copied()).collect();
+        entries.iter().map(|entry| entry.name).chain([crate::command::NAME]).collect();
     let entry = &entries[Node { key: node.key.clone(), ..kind(node)?.clone() }.choice(&names)?];
     let blame = |error: samplers::Error| {
         let place = match &error {
@@ -207,5 +221,5 @@ fn build<Built>(
         needs_noise: Mu::from_params(&params) == Ok(Mu::Noise),
         ..Facts::default()
     };
-    Ok(Part { built: entry.build(&params).map_err(blame)?, facts, settings })
+    Ok(Part { built: entry.build(&params).map_err(blame)?.into(), facts, settings })
 }

@@ -9,24 +9,27 @@ mod node;
 mod page;
 mod signal;
 mod style;
+mod supplied;
 
 pub use axes::{Axes, Dimension, counts, numbers};
 pub use document::load;
 pub use graph::{Ensemble, Instance, Network};
-pub use method::{Method, Pipeline};
+pub use method::{Facts, Method, Pipeline};
 pub use node::{Node, Section};
 pub use page::Page;
 use samplers::Registry;
 pub use signal::{Signal, Source};
+pub use supplied::Supplied;
 
 use crate::error::Result;
 
 /// The top-level keys of every kind of config.
-const COMMON_KEYS: [&str; 5] = ["kind", "title", "caption", "figure", "include"];
+const COMMON_KEYS: [&str; 6] = ["kind", "title", "caption", "figure", "include", "only"];
 
 /// What reading a config depends on, beside its files.
 pub struct Reader<'a> {
     pub registry: &'a Registry,
+    pub supplied: &'a Supplied,
     pub allow_commands: bool,
 }
 

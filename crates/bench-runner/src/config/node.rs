@@ -183,6 +183,20 @@ impl Node {
         self
     }
 
+    /// This table with a key set to some text.
+    pub(super) fn with_text(self, key: &str, text: &str) -> Self {
+        let field = Self { key: key.to_owned(), data: Data::Text(text.to_owned()), ..self.clone() };
+        self.with_field(&field)
+    }
+
+    /// This table without a key.
+    pub(super) fn without(mut self, key: &str) -> Self {
+        if let Data::Table(fields) = &mut self.data {
+            fields.retain(|field| field.key != key);
+        }
+        self
+    }
+
     /// This value as a table that may have only these keys.
     pub fn section(&self, keys: &[&str]) -> Result<Section<'_>> {
         if !self.is_table() {

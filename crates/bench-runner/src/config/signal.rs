@@ -92,6 +92,10 @@ impl Signal {
         })
     }
 
+    pub fn is_measured(&self) -> bool {
+        matches!(self.source, Source::Measured(_))
+    }
+
     pub fn model(&self) -> Option<&SignalModel> {
         if let Source::Simulated(model) = &self.source { Some(model) } else { None }
     }

@@ -4,7 +4,7 @@ use figures::Chart;
 use serde_json::Value;
 
 use super::{Experiment, Kind, Outcome};
-use crate::config::Page;
+use crate::config::{Instance, Page};
 use crate::context::Context;
 use crate::error::Result;
 use crate::sweep::{self, Cells, Sweep};
@@ -22,6 +22,10 @@ impl Experiment for Comparison {
         vec![&self.0]
     }
 
+    fn graph_files(&self) -> Vec<(String, Instance<'_>)> {
+        sweep::graph_files(&self.0)
+    }
+
     fn settings(&self) -> Value {
         self.0.settings()
     }
@@ -31,15 +35,13 @@ impl Experiment for Comparison {
         let (panels, columns) = sweep::panels(sweep, page, &rows);
         let blank = page.chart(columns, &sweep::legend(sweep, page, &rows));
         let chart = panels.into_iter().fold(blank, Chart::panel);
-        let (figure, trials) = rayon::join(|| chart.draw(), || sweep::trials(sweep, &rows));
+        let (figure, attachments) =
+            rayon::join(|| chart.draw(), || sweep::attachments(&measured[0], page, &rows));
         Ok(Outcome {
             figure: figure?,
             summary: sweep::summary(sweep, &rows),
             digest: sweep::digest(sweep, page, &rows),
-            attachments: vec![
-                ("trials.parquet".into(), trials?),
-                ("timings.csv".into(), sweep::timings(&measured[0]).to_csv()?),
-            ],
+            attachments: attachments?,
         })
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::observe::{Observation, digest, observe, styled, with_means};
 use super::{Experiment, Kind, Outcome};
-use crate::config::{Dimension, Network, Page, Reader, Section};
+use crate::config::{Dimension, Instance, Network, Page, Reader, Section};
 use crate::context::Context;
 use crate::error::Result;
 use crate::statistics::mean;
@@ -46,6 +46,10 @@ fn with_readings(panel: Panel, network: &Network) -> Panel {
 impl Experiment for GivensBudget {
     fn sweeps(&self) -> Vec<&Sweep> {
         vec![&self.sweep]
+    }
+
+    fn graph_files(&self) -> Vec<(String, Instance<'_>)> {
+        sweep::graph_files(&self.sweep)
     }
 
     fn settings(&self) -> Value {
@@ -116,6 +120,11 @@ impl Experiment for GivensBudget {
         summary.add_column("captured", rows.iter().map(captured_at));
         summary.add_column("reading", rows.iter().map(reading_at));
         let digest = format!("{}\n{}", digest(&captured), sweep::digest(&self.sweep, page, &rows));
-        Ok(Outcome { figure, summary, digest, attachments: Vec::new() })
+        Ok(Outcome {
+            figure,
+            summary,
+            digest,
+            attachments: sweep::attachments(&measured[0], page, &rows)?,
+        })
     }
 }

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use figures::Figure;
 use serde_json::Value;
 
-use crate::config::{self, Method, Page, Reader, Section, top_section};
+use crate::config::{self, Instance, Method, Page, Reader, Section, top_section};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::sweep::{Cells, Sweep};
@@ -32,6 +32,11 @@ pub trait Experiment: Send + Sync {
     /// The methods that `check` should try.
     fn methods(&self) -> Vec<&Method> {
         self.sweeps().into_iter().flat_map(|sweep| &sweep.methods).collect()
+    }
+
+    /// The graphs to write beside the results, each with its file's name.
+    fn graph_files(&self) -> Vec<(String, Instance<'_>)> {
+        Vec::new()
     }
 
     /// The resolved config.

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use samplers::{GraphCache, rmse_floor};
 use serde::{Deserialize, Serialize};
 
-use super::measure::{Point, Trials, measure};
+use super::draws::Draws;
+use super::measure::{Point, Trials};
 use super::plan::{self, Cell, Subject};
 use super::{Shard, Sweep};
 use crate::context::{Context, Task};
@@ -112,13 +113,14 @@ fn on_one_graph(
         if let Some(stored) = stored {
             return Ok(stored);
         }
+        task.go_on()?;
         let cell = &cells[index];
         let first =
             cells.iter().position(|other| std::ptr::eq(other.signal, cell.signal)).unwrap_or(index);
         let shared = trials[first].get_or_init(|| {
             Trials::draw(cell.instance, cell.signal, sweep.trials_of(cell.signal), &cache)
         });
-        let finished = compute(sweep, cell, shared, &cache);
+        let finished = compute(sweep, cell, shared, &cache, task);
         match finished.failure() {
             None => store.save(&keys[index], &finished)?,
             Some(_) => store.forget(&keys[index]),
@@ -134,19 +136,17 @@ fn compute(
     cell: &Cell,
     trials: &Result<Trials, samplers::Error>,
     cache: &GraphCache,
+    task: &Task,
 ) -> Finished {
     let (start, signal) = (Instant::now(), cell.signal);
     let (samples, noises) =
         (sweep.axes.samples.at(signal.nodes, signal.bandwidth), sweep.noises(signal));
     let points = || match cell.subject {
-        Subject::Method(method, pipeline) => measure(
-            &method.name,
-            pipeline,
-            trials.as_ref().map_err(Clone::clone)?,
-            cache,
-            &samples,
-            &noises,
-        ),
+        Subject::Method(method, pipeline) => {
+            let trials = trials.as_ref().map_err(Clone::clone)?;
+            Draws { name: &method.name, pipeline, trials, wanted: sweep.trials, task }
+                .points(cache, &samples, &noises)
+        }
         Subject::Floor => {
             let (basis, spectrum) = (
                 cache.exact(signal.bandwidth)?,
@@ -158,7 +158,13 @@ fn compute(
                     .map(|&samples| rmse_floor(basis.vectors(), spectrum, noise.variance, samples))
             });
             floors
-                .map(|floor| Ok(Point::Measured { errors: Vec::new(), expected: Some(floor?) }))
+                .map(|floor| {
+                    Ok(Point::Measured {
+                        errors: Vec::new(),
+                        expected: Some(floor?),
+                        picks: Vec::new(),
+                    })
+                })
                 .collect()
         }
     };

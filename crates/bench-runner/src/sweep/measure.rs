@@ -6,7 +6,7 @@ use std::sync::Arc;
 use faer::{Mat, MatRef};
 use graphs::standard_normal;
 use gsp_core::{Stream, dense};
-use samplers::{BasisChoice, Error, GraphCache, Problem, Size};
+use samplers::{BasisChoice, Error, GraphCache, Problem};
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Instance, Pipeline, Signal, Source};
@@ -34,6 +34,9 @@ pub enum Point {
         errors: Vec<f64>,
         /// The root of the closed-form mean squared error, where there is one.
         expected: Option<f64>,
+        /// The chosen nodes; from a sampler that draws anew in each trial, its first draw.
+        #[serde(default)]
+        picks: Vec<usize>,
     },
     /// The method is not defined at this size.
     Undefined,
@@ -72,6 +75,10 @@ impl<'a> Trials<'a> {
             }
         }
         Ok(Self { instance, signal, truth, noise })
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.truth.ncols()
     }
 
     /// What a method may know. It gets the prior and the noise only if it asks for them, so one
@@ -148,14 +155,15 @@ impl<'a> Trials<'a> {
                         .to_owned(),
                 ));
             }
-            Ok(Errors { errors, expected_square })
+            Ok(Errors { each_trial: errors, expected_square })
         };
         noises.iter().map(at_level).collect()
     }
 }
 
+/// How far off one set of nodes is, at one noise level.
 pub struct Errors {
-    errors: Vec<f64>,
+    pub(super) each_trial: Vec<f64>,
     pub expected_square: Option<f64>,
 }
 
@@ -173,81 +181,4 @@ fn rebuild(
     let centred = Mat::from_fn(nodes.len(), means.len(), |i, t| readings[(i, t)] - means[t]);
     let rebuilt = problem.rebuild(&*pipeline.estimator, nodes, centred.as_ref())?;
     Ok(Mat::from_fn(rebuilt.nrows(), means.len(), |node, t| rebuilt[(node, t)] + means[t]))
-}
-
-/// A method's points: for each noise level, one for each of the ascending `samples`.
-pub fn measure(
-    name: &str,
-    pipeline: &Pipeline,
-    trials: &Trials,
-    cache: &GraphCache,
-    samples: &[usize],
-    noises: &[Noise],
-) -> Result<Vec<Point>, Error> {
-    let together = if pipeline.needs_noise() { 1 } else { noises.len() };
-    let mut points = Vec::new();
-    for noises in noises.chunks(together) {
-        let problem = trials.problem(pipeline, cache, noises[0])?;
-        let scores = score_sizes(name, pipeline, trials, &problem, samples, noises);
-        for level in 0..noises.len() {
-            points.extend(scores.iter().map(|draws| match draws {
-                None => Point::Undefined,
-                Some(Err(error)) => Point::Failed(error.to_string()),
-                Some(Ok(draws)) => {
-                    let total: Option<f64> =
-                        draws.iter().map(|draw| draw[level].expected_square).sum();
-                    let errors =
-                        draws.iter().flat_map(|draw| &draw[level].errors).copied().collect();
-                    Point::Measured {
-                        errors,
-                        expected: total.map(|total| (total / draws.len() as f64).sqrt()),
-                    }
-                }
-            }));
-        }
-    }
-    Ok(points)
-}
-
-/// For each selection, its score at each noise level.
-type Draws = Result<Vec<Vec<Errors>>, Error>;
-
-/// The draws at each size, or `None` where the method is not defined.
-fn score_sizes(
-    name: &str,
-    pipeline: &Pipeline,
-    trials: &Trials,
-    problem: &Problem,
-    samples: &[usize],
-    noises: &[Noise],
-) -> Vec<Option<Draws>> {
-    let properties = pipeline.sampler.properties();
-    let is_defined = |&samples: &usize| {
-        pipeline.accepts(Size::new(problem.nodes(), problem.bandwidth(), samples)).is_ok()
-    };
-    let mut results: Vec<Option<Draws>> =
-        samples.iter().map(|samples| is_defined(samples).then(|| Ok(Vec::new()))).collect();
-    let count = trials.truth.ncols();
-    let (draws, trials_per_draw) = if properties.per_trial { (count, 1) } else { (1, count) };
-    for draw in 0..draws {
-        let select =
-            |samples| problem.select(&*pipeline.sampler, samples, &mut trials.stream(name, draw));
-        // From the largest M down, so that a nested sampler runs once and the others read prefixes.
-        let mut longest: Option<Result<Vec<usize>, Error>> = None;
-        for (&samples, result) in samples.iter().zip(&mut results).rev() {
-            let Some(Ok(scores)) = result else { continue };
-            let picks =
-                longest.take().filter(|_| properties.nested).unwrap_or_else(|| select(samples));
-            let range = draw * trials_per_draw..(draw + 1) * trials_per_draw;
-            let scored = picks.as_ref().map_err(Clone::clone).and_then(|picks| {
-                trials.score(pipeline, problem, &picks[..samples], range, noises)
-            });
-            match scored {
-                Ok(score) => scores.push(score),
-                Err(error) => *result = Some(Err(error)),
-            }
-            longest = Some(picks);
-        }
-    }
-    results
 }

@@ -1,20 +1,25 @@
 //! The usual kind of config: every method on every graph and signal, over M, SNR, N or a parameter.
 
+mod draws;
 mod execute;
 mod figure;
 mod measure;
+mod picks;
 mod plan;
+mod ranking;
 mod rows;
 mod tables;
+mod typeset;
 
 pub use execute::{Cells, execute};
 pub use figure::{legend, panels};
 pub use measure::{Noise, Trials};
+pub use picks::graph_files;
 pub use plan::Shard;
 pub use rows::{Row, rows};
 use samplers::Size;
 use serde_json::{Value, json};
-pub use tables::{digest, summary, timings, trials};
+pub use tables::{attachments, digest, summary};
 
 use crate::config::{Axes, Ensemble, Method, Reader, Section, Signal, Source};
 use crate::error::Result;

@@ -18,6 +18,8 @@ pub struct Row<'a> {
     pub errors: Vec<&'a [f64]>,
     /// For each instance, the closed-form error. Empty where there is none.
     pub expected: Vec<f64>,
+    /// For each instance, the chosen nodes.
+    pub picks: Vec<&'a [usize]>,
     pub failure: Option<&'a str>,
 }
 
@@ -89,6 +91,7 @@ pub fn rows<'a>(cells: &'a Cells) -> Vec<Row<'a>> {
                         parameter,
                         errors: vec![],
                         expected: vec![],
+                        picks: vec![],
                         failure: None,
                     };
                     rows.extend(gather(
@@ -111,11 +114,13 @@ fn gather<'a>(mut row: Row<'a>, points: impl Iterator<Item = &'a Point>) -> Opti
                 return Some(Row {
                     errors: vec![],
                     expected: vec![],
+                    picks: vec![],
                     failure: Some(message),
                     ..row
                 });
             }
-            Point::Measured { errors, expected } => {
+            Point::Measured { errors, expected, picks } => {
+                row.picks.push(picks);
                 row.errors.extend((!errors.is_empty()).then_some(&errors[..]));
                 row.expected.extend(expected);
             }

@@ -3,12 +3,30 @@
 use polars_core::prelude::{Column, DataFrame};
 
 use super::figure::{curves, group, plots_expected, plotted, x_label};
-use super::{Cells, Row, Sweep};
+use super::ranking::Ranking;
+use super::{Cells, Row, Sweep, picks, typeset};
 use crate::config::Page;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::table::{Field, Table, row, significant};
 
 const MOST_DIGEST_PANELS: usize = 6;
+
+/// The files that every sweep writes beside its summary and its figure, by name.
+pub fn attachments(cells: &Cells, page: &Page, rows: &[Row]) -> Result<Vec<(String, Vec<u8>)>> {
+    let sweep = cells.sweep;
+    let ranking = Ranking::of(sweep, rows);
+    let sheet = typeset::Sheet::of(sweep, page, rows, &ranking);
+    let files = [
+        ("ranking.csv", ranking.overall_table().to_csv()?),
+        ("comparisons.csv", ranking.point_table(sweep).to_csv()?),
+        ("table.tex", sheet.latex().into_bytes()),
+        ("table.md", sheet.markdown().into_bytes()),
+        ("picks.csv", picks::csv(sweep, rows).into_bytes()),
+        ("trials.parquet", trials(sweep, rows)?),
+        ("timings.csv", timings(cells).to_csv()?),
+    ];
+    Ok(files.map(|(name, bytes)| (name.to_owned(), bytes)).into())
+}
 
 pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
     let mut table = Table::new(
@@ -38,7 +56,7 @@ pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
 }
 
 /// Every trial's error, as Parquet.
-pub fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
+fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
     let mut trials: Vec<(&Row, usize, usize)> = Vec::new();
     for row in rows {
         for (instance, errors) in row.errors.iter().enumerate() {
@@ -69,11 +87,13 @@ pub fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
     columns.extend(
         sweep.axes.parameter.as_ref().map(|swept| number(&swept.name, |(row, ..)| row.parameter)),
     );
-    crate::parquet::encode(&DataFrame::new(trials.len(), columns)?)
+    DataFrame::new(trials.len(), columns)
+        .and_then(|frame| crate::parquet::encode(&frame))
+        .map_err(Error::run)
 }
 
 /// Each cell's seconds. The first cell to need a basis pays for it.
-pub fn timings(cells: &Cells) -> Table {
+fn timings(cells: &Cells) -> Table {
     let mut table = Table::new("graph nodes instance signal method parameter seconds");
     for (cell, finished) in &cells.all {
         let network = cell.instance.network;

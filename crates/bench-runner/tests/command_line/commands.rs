@@ -1,4 +1,4 @@
-//! Samplers that are other programs.
+//! Samplers and estimators that are other programs.
 
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -156,7 +156,7 @@ fn a_run_killed_midway_resumes_to_the_summary_of_a_plain_run() {
     assert!((1..6).contains(&stored) && !killed.path("results/a/summary.csv").exists());
     std::fs::remove_file(killed.path("gate")).unwrap();
     killed.computes(RUN, 6 - stored, stored);
-    assert_eq!(killed.summary(), plain.summary());
+    assert!(killed.outputs() == plain.outputs());
 }
 
 #[test]
@@ -171,5 +171,79 @@ fn check_finds_each_breach() {
     ] {
         let ran = with_script(script, settings).run("check a.toml --allow-commands");
         assert!(ran.status == status && ran.stdout.contains(said), "{script}: {}", ran.stdout);
+    }
+}
+
+#[test]
+fn without_inputs_a_cell_lasts_only_until_its_run_is_complete() {
+    let folder = with_script("first $(cat else/where)", ", nested = true");
+    folder.write("else/where", "0");
+    folder.computes(RUN, 6, 0);
+    let before = folder.summary();
+    folder.write("else/where", "1");
+    folder.computes(RUN, 2, 4);
+    assert_ne!(folder.summary(), before);
+
+    folder.ok(&format!("{RUN} --shard 0/1"));
+    folder.fails(RUN, 0, "2 cells of a program come from shards");
+    folder.computes(RUN, 2, 4);
+}
+
+#[test]
+fn the_first_error_outlives_a_long_list_of_calls() {
+    let calls = "for i in 1 2 3 4 5 6 7 8 9; do echo \"    f$i at line $i\"; done";
+    let script = format!(
+        "{{ echo \"error: 'gsp' undefined\"; echo 'error: called from'; {calls}; }} >&2; exit 1"
+    );
+    let ran = with_script(&script, "").run("check a.toml --allow-commands");
+    assert!(ran.status == 1 && ran.stdout.starts_with("Mine: sampler"), "{}", ran.stdout);
+    assert!(ran.stdout.contains("'gsp' undefined") && ran.stdout.contains("f9 at line 9"));
+}
+
+/// An estimator whose `program` is awk over the readings, with N as `n`.
+fn with_estimator(program: &str, settings: &str) -> Folder {
+    let estimator = format!("{{ kind = \"command\", run = [\"sh\", \"mine.sh\"]{settings} }}");
+    let folder = Folder::with(&(SMALL.to_owned() + &method("Mine", "\"fagod\"", &estimator)));
+    let prelude = r#"cp "$1" request; n=$(sed 's/.*"nodes":\([0-9]*\).*/\1/' "$1")
+readings=$(sed 's/.*"readings":"\([^"]*\)".*/\1/' "$1")
+all='function all(v, i) { for (i = 0; i < n; i++) printf "%.17g,", v; print "" }'"#;
+    folder.write(
+        "mine.sh",
+        format!("{prelude}\nawk -F, -v n=$n \"$all\"'{{ {program} }}' \"$readings\""),
+    );
+    folder
+}
+
+#[test]
+fn an_estimator_is_linear_only_if_it_says_so() {
+    let (plain, declared) = (
+        with_estimator("all($1)", ""),
+        with_estimator("all($1)", ", linear = true, index_base = 1"),
+    );
+    plain.fails("a.toml", 2, "--allow-commands");
+    let requests = [&plain, &declared].map(|folder| {
+        folder.ok(&format!("{RUN} --threads 1"));
+        serde_json::from_str::<serde_json::Value>(&folder.read("request")).unwrap()
+    });
+    assert_eq!(requests[0]["sensors"][0].as_u64().unwrap() + 1, requests[1]["sensors"][0]);
+    for (plain, declared) in plain.rows("a").iter().zip(declared.rows("a")) {
+        assert_eq!(plain["rmse_mean"], declared["rmse_mean"]);
+        assert_eq!(plain["rmse_expected"].is_empty(), plain["method"] == "Mine");
+        assert!(!declared["rmse_expected"].is_empty());
+    }
+}
+
+#[test]
+fn check_finds_each_breach_of_an_estimator() {
+    for (program, settings, status, said) in [
+        ("all($1 * $1)", "", 0, "Every check passed"),
+        ("all($1 * $1)", ", linear = true", 1, "FAILED  linear in the readings"),
+        ("print $1", "", 1, "a value for each of the 20 nodes"),
+        ("if (NR == 1) all(0)", "", 1, "printed 1 lines, and there are 2 snapshots"),
+        ("print \"NaN\"", "", 1, "every node needs a finite value"),
+        ("print \"step 1\"; all(0)", "", 1, "silence it"),
+    ] {
+        let ran = with_estimator(program, settings).run("check a.toml --allow-commands");
+        assert!(ran.status == status && ran.stdout.contains(said), "{program}: {}", ran.stdout);
     }
 }

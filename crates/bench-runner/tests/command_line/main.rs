@@ -3,10 +3,13 @@
 mod bad_configs;
 #[cfg(unix)]
 mod commands;
+mod library;
 mod paper;
+mod released;
 mod reports;
 mod store;
 mod sweeps;
+mod tables;
 
 use std::collections::HashMap;
 use std::fs;
@@ -90,9 +93,18 @@ impl Folder {
         self.read("results/a/summary.csv")
     }
 
+    /// Every output of `a.toml` that neither threads, shards nor a kill may change.
+    fn outputs(&self) -> Vec<Vec<u8>> {
+        let names = "summary.csv ranking.csv comparisons.csv picks.csv table.tex table.md trials.parquet manifest.json graphs/B-0.graphml";
+        names.split(' ').map(|name| fs::read(self.path("results/a").join(name)).unwrap()).collect()
+    }
+
     fn rows(&self, name: &str) -> Vec<Row> {
-        let mut reader =
-            csv::Reader::from_path(self.path(&format!("results/{name}/summary.csv"))).unwrap();
+        self.table(&format!("{name}/summary.csv"))
+    }
+
+    fn table(&self, path: &str) -> Vec<Row> {
+        let mut reader = csv::Reader::from_path(self.path("results").join(path)).unwrap();
         reader.deserialize().map(Result::unwrap).collect()
     }
 

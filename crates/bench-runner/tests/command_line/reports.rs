@@ -53,3 +53,14 @@ fn the_report_reads_format_one_and_refuses_a_later_one() {
     folder.write("results/old/manifest.json", "{");
     folder.fails("report", 1, "Run its config again");
 }
+
+#[test]
+fn init_writes_examples_and_keeps_edited_ones() {
+    let (folder, example) = (Folder::with(""), "experiments/your-method/degree_spread.py");
+    folder.ok("init");
+    assert!(folder.read(example).contains("def select("));
+    folder.fails("experiments/your-method/python.toml", 2, "--allow-commands");
+    folder.write(example, "mine");
+    folder.ok("init");
+    assert_eq!(folder.read(example), "mine");
+}

@@ -84,6 +84,6 @@ fn three_shards_side_by_side_give_the_summary_of_a_plain_run() {
         }
         assert!(!sharded.path("results/a/summary.csv").exists());
         sharded.computes("a.toml", 0, cells);
-        assert_eq!(sharded.summary(), plain.summary());
+        assert!(sharded.outputs() == plain.outputs());
     }
 }

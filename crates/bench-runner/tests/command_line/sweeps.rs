@@ -32,8 +32,9 @@ fn the_summary_depends_on_neither_threads_nor_other_methods() {
     folder.ok("a.toml --threads 1");
     let before = folder.summary();
     assert!(before.starts_with("graph,signal,method,nodes,bandwidth,samples,snr_db,trials,rmse_mean,rmse_ci95,rmse_expected,"));
+    let outputs = folder.outputs();
     folder.ok("a.toml --threads 2 --fresh");
-    assert_eq!(folder.summary(), before);
+    assert!(folder.outputs() == outputs);
 
     folder.write("first.toml", method("Extra", "\"uniform\"", "\"harmonic\""));
     folder.write("a.toml", format!("include = \"first.toml\"\n{SMALL}"));

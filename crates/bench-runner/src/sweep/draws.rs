@@ -1,0 +1,116 @@
+//! A method's selections on one graph, at every M, and the points that their errors make.
+
+use samplers::{Error, GraphCache, Problem, Size};
+
+use super::measure::{Errors, Noise, Point, Trials};
+use crate::config::Pipeline;
+use crate::context::Task;
+use crate::statistics::mean;
+
+/// A random sampler goes over a file of fewer snapshots than this several times.
+const FEWEST_DRAWS: usize = 10;
+
+/// One method on one graph's trials.
+pub(super) struct Draws<'a> {
+    pub name: &'a str,
+    pub pipeline: &'a Pipeline,
+    pub trials: &'a Trials<'a>,
+    /// How many trials the config asks for. A file may hold fewer snapshots.
+    pub wanted: usize,
+    pub task: &'a Task,
+}
+
+/// What the selections of one size gave.
+#[derive(Default)]
+struct Scored {
+    first_picks: Vec<usize>,
+    /// For each selection, at each noise level.
+    errors: Vec<Vec<Errors>>,
+}
+
+impl Draws<'_> {
+    /// For each noise level, a point for each of the ascending `samples`.
+    pub fn points(
+        &self,
+        cache: &GraphCache,
+        samples: &[usize],
+        noises: &[Noise],
+    ) -> Result<Vec<Point>, Error> {
+        let together = if self.pipeline.needs_noise() { 1 } else { noises.len() };
+        let mut points = Vec::new();
+        for noises in noises.chunks(together) {
+            let problem = self.trials.problem(self.pipeline, cache, noises[0])?;
+            let sizes = self.score_sizes(&problem, samples, noises)?;
+            for level in 0..noises.len() {
+                points.extend(sizes.iter().map(|scored| match scored {
+                    None => Point::Undefined,
+                    Some(Err(error)) => Point::Failed(error.to_string()),
+                    Some(Ok(scored)) => self.point(scored, level),
+                }));
+            }
+        }
+        Ok(points)
+    }
+
+    fn point(&self, scored: &Scored, level: usize) -> Point {
+        let draws = scored.errors.iter().map(|draw| &draw[level]);
+        let total: Option<f64> = draws.clone().map(|draw| draw.expected_square).sum();
+        let mut errors: Vec<f64> = draws.flat_map(|draw| &draw.each_trial).copied().collect();
+        // Draws on the same snapshot are not independent trials, unless it is the only one.
+        let count = self.trials.count();
+        if count > 1 && errors.len() > count {
+            let of_snapshot =
+                |snapshot| Vec::from_iter(errors[snapshot..].iter().step_by(count).copied());
+            errors = (0..count).map(|snapshot| mean(&of_snapshot(snapshot))).collect();
+        }
+        let expected = total.map(|total| (total / scored.errors.len() as f64).sqrt());
+        Point::Measured { errors, expected, picks: scored.first_picks.clone() }
+    }
+
+    /// The result at each size, or `None` where the method is not defined.
+    fn score_sizes(
+        &self,
+        problem: &Problem,
+        samples: &[usize],
+        noises: &[Noise],
+    ) -> Result<Vec<Option<Result<Scored, Error>>>, Error> {
+        let Self { name, pipeline, trials, .. } = *self;
+        let (properties, count) = (pipeline.sampler.properties(), trials.count());
+        let is_defined = |&samples: &usize| {
+            pipeline.accepts(Size::new(problem.nodes(), problem.bandwidth(), samples)).is_ok()
+        };
+        let mut results: Vec<Option<Result<Scored, Error>>> = samples
+            .iter()
+            .map(|samples| is_defined(samples).then(|| Ok(Scored::default())))
+            .collect();
+        let rounds = if count < FEWEST_DRAWS { self.wanted / count } else { 1 };
+        let (draws, trials_per_draw) =
+            if properties.per_trial { (count * rounds, 1) } else { (1, count) };
+        for draw in 0..draws {
+            let select = |samples| {
+                problem.select(&*pipeline.sampler, samples, &mut trials.stream(name, draw))
+            };
+            // From the largest M down, so that a nested sampler runs once and the others read prefixes.
+            let mut longest: Option<Result<Vec<usize>, Error>> = None;
+            for (&samples, result) in samples.iter().zip(&mut results).rev() {
+                let Some(Ok(scored)) = result else { continue };
+                self.task.go_on().map_err(|stopped| Error::Failed(stopped.to_string()))?;
+                let picks =
+                    longest.take().filter(|_| properties.nested).unwrap_or_else(|| select(samples));
+                let range = draw % count..draw % count + trials_per_draw;
+                let outcome = picks.as_ref().map_err(Clone::clone).and_then(|picks| {
+                    if draw == 0 {
+                        scored.first_picks = picks[..samples].to_vec();
+                    }
+                    trials.score(pipeline, problem, &picks[..samples], range, noises)
+                });
+                match outcome {
+                    Ok(errors) => scored.errors.push(errors),
+                    Err(error) => *result = Some(Err(error)),
+                }
+                longest = Some(picks);
+            }
+        }
+        Ok(results)
+    }
+}
