@@ -6,8 +6,9 @@ use plotters::prelude::{Color, DrawingBackend, FontTransform, IntoFont, RGBColor
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::figure::render_error;
+use crate::page::Frame;
 use crate::theme::{Colour, PAPER};
-use crate::{Error, Figure, Line, Marker, Style};
+use crate::{Error, Line, Marker, Style};
 
 pub(crate) type Spot = [f64; 2];
 
@@ -32,11 +33,12 @@ pub(crate) struct Canvas<'a> {
     failure: Option<Error>,
 }
 
-/// Draws a figure of this size on white.
+/// Draws an SVG of this size on white. With `inches` it states that as its width.
 pub(crate) fn paint(
     [width, height]: Spot,
+    inches: Option<f64>,
     draw: &mut dyn FnMut(&mut Canvas),
-) -> Result<Figure, Error> {
+) -> Result<String, Error> {
     let (width, height) = (width.ceil(), height.ceil());
     let fine = ((width * FINE) as u32, (height * FINE) as u32);
     let mut svg = String::new();
@@ -51,10 +53,14 @@ pub(crate) fn paint(
     // A PDF needs a group for each element with an opacity, and none for a stroke's.
     let svg = svg
         .replace(r#"<polyline fill="none" opacity="#, r#"<polyline fill="none" stroke-opacity="#);
-    let sized = format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#);
-    Ok(Figure {
-        svg: svg.replacen(&format!(r#"width="{}" height="{}""#, fine.0, fine.1), &sized, 1),
-    })
+    let size = match inches {
+        Some(inches) => {
+            format!(r#"width="{inches:.4}in" height="{:.4}in""#, inches * height / width)
+        }
+        None => format!(r#"width="{width}" height="{height}""#),
+    };
+    let sized = format!(r#"{size} stroke-linejoin="round""#);
+    Ok(svg.replacen(&format!(r#"width="{}" height="{}""#, fine.0, fine.1), &sized, 1))
 }
 
 /// About how wide a text is in the theme's font, erring on the wide side.
@@ -126,6 +132,12 @@ impl Canvas<'_> {
 
     pub fn path(&mut self, spots: &[Spot], colour: Colour, width: f64) {
         self.faint_path(spots, colour, width, 1.0);
+    }
+
+    pub fn outline(&mut self, Frame { left, top, right, bottom }: Frame, colour: Colour) {
+        let corners = [[left, top], [right, top], [right, bottom], [left, bottom]];
+        // Going on past the first corner joins it like the others.
+        self.path(&[&corners[..], &corners[..2]].concat(), colour, 0.8);
     }
 
     /// A path in a style's colour and pattern.

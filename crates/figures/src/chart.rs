@@ -1,8 +1,8 @@
-//! What a chart shows: panels of curves.
+//! What a chart shows: panels of curves or of ranked dots.
 
-use crate::page::{Key, Page};
+use crate::page::{Grid, Key, Page};
 use crate::plot::Plot;
-use crate::{Error, Figure, Style};
+use crate::{Error, Figure, Ranked, Style};
 
 /// An axis' label and scale. Its range follows from the data.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,12 +45,19 @@ pub struct Series {
     pub(crate) name: String,
     pub(crate) style: Style,
     pub(crate) points: Vec<Point>,
+    pub(crate) is_emphasised: bool,
 }
 
 impl Series {
     /// A curve without points. Curves of one name share a key in the legend.
     pub fn new(name: impl Into<String>, style: Style) -> Self {
-        Self { name: name.into(), style, points: Vec::new() }
+        Self { name: name.into(), style, points: Vec::new(), is_emphasised: false }
+    }
+
+    /// Whether the curve is drawn heavier than the others, and over them.
+    #[must_use]
+    pub fn emphasised(self, is_emphasised: bool) -> Self {
+        Self { is_emphasised, ..self }
     }
 
     /// Adds a point, with a bar from y − `interval` to y + `interval` unless that is 0.
@@ -98,25 +105,45 @@ impl Panel {
     }
 }
 
+#[derive(Debug, Clone, PartialEq)]
+enum Content {
+    Curves(Panel),
+    Dots(Ranked),
+}
+
 /// A grid of panels with one legend.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chart {
     title: String,
     note: String,
     columns: usize,
-    panels: Vec<Panel>,
+    inches: Option<f64>,
+    panels: Vec<Content>,
 }
 
 impl Chart {
     /// An empty chart, three panels wide.
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), note: String::new(), columns: 3, panels: Vec::new() }
+        Self {
+            title: title.into(),
+            note: String::new(),
+            columns: 3,
+            inches: None,
+            panels: Vec::new(),
+        }
     }
 
     /// Sets the number of panels in a row.
     #[must_use]
     pub fn columns(self, columns: usize) -> Self {
         Self { columns, ..self }
+    }
+
+    /// Sets the printed width in inches, which the SVG and the PDF then have. The text stays at 7
+    /// to 10 points, and a row holds only as many panels as fit.
+    #[must_use]
+    pub fn width(self, inches: f64) -> Self {
+        Self { inches: Some(inches), ..self }
     }
 
     /// Sets the small print below the legend.
@@ -128,46 +155,76 @@ impl Chart {
     /// Adds a panel.
     #[must_use]
     pub fn panel(mut self, panel: Panel) -> Self {
-        self.panels.push(panel);
+        self.panels.push(Content::Curves(panel));
+        self
+    }
+
+    /// Adds a panel of ranked dots.
+    #[must_use]
+    pub fn ranked(mut self, panel: Ranked) -> Self {
+        self.panels.push(Content::Dots(panel));
         self
     }
 
     /// Draws the chart.
     ///
     /// # Errors
-    /// If it has no panel or more than 200, or a number is not finite.
+    /// If it has no panel or more than 200, a number is not finite, or its width is outside
+    /// [`Figure::WIDTHS`].
     pub fn draw(&self) -> Result<Figure, Error> {
-        let mut legend: Vec<(&str, Key)> = Vec::new();
-        for series in self.panels.iter().flat_map(|panel| &panel.series) {
-            if !series.points.iter().all(|point| {
-                (point.x.abs() + point.y.abs() + point.low.abs() + point.high.abs()) < 1e300
-            }) {
-                return Err(Error::Data(format!(
-                    "`{}` has a value that is not finite",
-                    series.name
-                )));
-            }
-            if !series.points.is_empty() && legend.iter().all(|&(name, _)| name != series.name) {
-                legend.push((&series.name, Key::Curve(series.style)));
-            }
+        let grid = Grid::new(self.panels.len(), self.columns, self.inches, [480.0, 380.0, 302.0])?;
+        let legend = self.legend()?;
+        let dot_style = |name: &str| {
+            let style = |&(own, key): &(&str, Key)| match key {
+                Key::Dot(style) if own == name => Some(style),
+                _ => None,
+            };
+            legend.iter().find_map(style).unwrap_or(Style::step(0))
+        };
+        let (mut headings, mut panel_height, mut note) = (Vec::new(), 0.0, self.note.clone());
+        for content in &self.panels {
+            let (heading, height) = match content {
+                Content::Curves(panel) => (&panel.heading, grid.panel_height()),
+                Content::Dots(panel) => (&panel.heading, panel.height()),
+            };
+            headings.push(heading.as_str());
+            panel_height = height.max(panel_height);
         }
-        let plots: Vec<Plot> = self.panels.iter().map(Plot::new).collect();
-        let mut note = self.note.clone();
-        if plots.iter().any(Plot::has_outliers) {
+        let has_outliers = |content: &Content| matches!(content, Content::Curves(panel) if Plot::new(panel).has_outliers());
+        if self.panels.iter().any(has_outliers) {
             note += " An arrow marks a value above the axis, and gives it.";
         }
-        let page = Page {
-            title: &self.title,
-            headings: self.panels.iter().map(|panel| panel.heading.as_str()).collect(),
-            columns: self.columns,
-            panel_size: match self.columns.min(self.panels.len()) {
-                0 | 1 => [480.0, 310.0],
-                2 => [380.0, 270.0],
-                _ => [302.0, 250.0],
-            },
-            legend,
-            note: &note,
-        };
-        page.draw(&mut |canvas, index, frame| plots[index].draw(canvas, frame))
+        let (title, legend) = (&self.title, legend.clone());
+        let page = Page { title, headings, grid, panel_height, legend, note: &note };
+        page.draw(&mut |canvas, index, frame| match &self.panels[index] {
+            Content::Curves(panel) => Plot::new(panel).draw(canvas, frame),
+            Content::Dots(panel) => panel.draw(canvas, frame, &dot_style),
+        })
+    }
+
+    /// A key for each name that has a point, once all values are known to be finite.
+    fn legend(&self) -> Result<Vec<(&str, Key)>, Error> {
+        let mut all: Vec<(&str, Option<Style>, Vec<f64>)> = Vec::new();
+        for content in &self.panels {
+            match content {
+                Content::Curves(panel) => all.extend(panel.series.iter().map(|series| {
+                    let values = series.points.iter().flat_map(|p| [p.x, p.y, p.low, p.high]);
+                    (&*series.name, Some(series.style), values.collect())
+                })),
+                Content::Dots(panel) => all.extend(panel.series.iter().map(|(name, dots)| {
+                    (&**name, None, dots.iter().flatten().flatten().copied().collect())
+                })),
+            }
+        }
+        let mut legend: Vec<(&str, Key)> = Vec::new();
+        for (name, style, values) in all {
+            if !values.iter().all(|value| value.abs() < 1e299) {
+                return Err(Error::Data(format!("`{name}` has a value that is not finite")));
+            }
+            if !values.is_empty() && legend.iter().all(|&(other, _)| other != name) {
+                legend.push((name, style.map_or(Key::Dot(Style::step(legend.len())), Key::Curve)));
+            }
+        }
+        Ok(legend)
     }
 }

@@ -5,6 +5,12 @@ use resvg::usvg;
 
 /// Pixels of the PNG for each of the SVG: about 260 dpi across a two-column page.
 const PNG_SCALE: f32 = 2.0;
+/// At this resolution three panels span the seven inches of a two-column page.
+const USUAL_DPI: f32 = 132.0;
+/// SVG defines an inch as this many of its pixels.
+const SVG_DPI: f32 = 96.0;
+/// The resolution of a PNG with a printed width, which is what journals ask of line art.
+const PRINT_DPI: f32 = 600.0;
 
 /// A figure that could not be made.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -29,15 +35,25 @@ pub(crate) fn render_error(error: impl std::fmt::Display) -> Error {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Figure {
     pub(crate) svg: String,
+    pub(crate) narrow_svg: Option<String>,
+    pub(crate) has_printed_width: bool,
 }
 
 impl Figure {
     /// The file endings that [`Figure::encode`] takes.
     pub const FORMATS: &[&str] = &["svg", "png", "pdf"];
 
+    /// The printed widths that a figure may have, in inches.
+    pub const WIDTHS: std::ops::RangeInclusive<f64> = 2.0..=20.0;
+
     /// The figure as SVG, with its text as text.
     pub fn svg(&self) -> &str {
         &self.svg
+    }
+
+    /// The figure as SVG with its panels one below the other, for a phone.
+    pub fn narrow_svg(&self) -> &str {
+        self.narrow_svg.as_ref().unwrap_or(&self.svg)
     }
 
     /// The figure as PNG.
@@ -46,10 +62,11 @@ impl Figure {
     /// If it is too large to render.
     pub fn png(&self) -> Result<Vec<u8>, Error> {
         let tree = self.tree()?;
-        let pixels = |length: f32| (length * PNG_SCALE).ceil() as u32;
+        let scale = if self.has_printed_width { PRINT_DPI / SVG_DPI } else { PNG_SCALE };
+        let pixels = |length: f32| (length * scale).ceil() as u32;
         let mut pixmap = Pixmap::new(pixels(tree.size().width()), pixels(tree.size().height()))
             .ok_or_else(|| render_error("it is too large"))?;
-        resvg::render(&tree, Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixmap.as_mut());
+        resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
         pixmap.encode_png().map_err(render_error)
     }
 
@@ -58,8 +75,8 @@ impl Figure {
     /// # Errors
     /// If the conversion fails.
     pub fn pdf(&self) -> Result<Vec<u8>, Error> {
-        // At this resolution three panels span the seven inches of a two-column page.
-        let page = svg2pdf::PageOptions { dpi: 132.0 };
+        let page =
+            svg2pdf::PageOptions { dpi: if self.has_printed_width { SVG_DPI } else { USUAL_DPI } };
         svg2pdf::to_pdf(&self.tree()?, svg2pdf::ConversionOptions::default(), page)
             .map(|pdf| with_sorted_resources(&pdf))
             .map_err(render_error)

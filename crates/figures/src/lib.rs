@@ -1,4 +1,4 @@
-//! Line panels and graph drawings as SVG, PNG and PDF, in one theme.
+//! Line panels, ranked dots and graph drawings as SVG, PNG and PDF, in one theme.
 //!
 //! The font is embedded, so no system library is needed, and equal input gives equal bytes.
 //!
@@ -19,10 +19,12 @@ mod drawing;
 mod figure;
 mod page;
 mod plot;
+mod ranked;
 mod scale;
 mod theme;
 
 pub use chart::{Axis, Chart, Panel, Series};
-pub use drawing::{Drawing, Site, draw_graphs};
+pub use drawing::{Drawing, Site, draw_graphs, draw_graphs_at};
 pub use figure::{Error, Figure};
+pub use ranked::Ranked;
 pub use theme::{Line, Marker, Style};

@@ -13,6 +13,9 @@ const HEADING_HEIGHT: f64 = 22.0;
 const KEY_WIDTH: f64 = 34.0;
 const KEY_GAP: f64 = 22.0;
 const MOST_PANELS: usize = 200;
+/// At a printed width the text is then 8.4 points, and the small text 7.4.
+const PIXELS_PER_INCH: f64 = 112.0;
+const NARROWEST_PANEL: f64 = 245.0;
 
 /// A rectangle on the page.
 #[derive(Debug, Clone, Copy)]
@@ -50,6 +53,7 @@ impl Frame {
 #[derive(Clone, Copy)]
 pub(crate) enum Key {
     Curve(Style),
+    Dot(Style),
     Site(Site),
 }
 
@@ -60,7 +64,55 @@ impl Key {
                 canvas.curve(&[[x, y], [x + KEY_WIDTH - 6.0, y]], style, 1.5);
                 canvas.marker([x + KEY_WIDTH / 2.0 - 3.0, y], style);
             }
+            Self::Dot(style) => canvas.marker([x + KEY_WIDTH - 12.0, y], style),
             Self::Site(site) => site.draw(canvas, [x + KEY_WIDTH - 12.0, y], 3.0, None),
+        }
+    }
+}
+
+/// How many panels make a row, and how wide each is.
+#[derive(Clone, Copy)]
+pub(crate) struct Grid {
+    pub columns: usize,
+    pub panel_width: f64,
+    inches: Option<f64>,
+}
+
+impl Grid {
+    /// Up to `columns` panels a row. Without a printed width in `inches`, a panel has the `usual`
+    /// width for one, two or more in a row.
+    pub fn new(
+        count: usize,
+        columns: usize,
+        inches: Option<f64>,
+        usual: [f64; 3],
+    ) -> Result<Self, Error> {
+        if !(1..=MOST_PANELS).contains(&count) {
+            return Err(Error::Data(format!(
+                "it has {count} panels, and takes 1 to {MOST_PANELS}"
+            )));
+        }
+        let columns = columns.clamp(1, count);
+        let Some(width) = inches else {
+            return Ok(Self { columns, panel_width: usual[columns.min(3) - 1], inches });
+        };
+        if !Figure::WIDTHS.contains(&width) {
+            let (least, most) = Figure::WIDTHS.into_inner();
+            return Err(Error::Data(format!(
+                "it is {width} inches wide, and takes {least} to {most}"
+            )));
+        }
+        let inner = (width * PIXELS_PER_INCH).round() - 2.0 * MARGIN;
+        let columns = columns.min((inner / NARROWEST_PANEL) as usize).max(1);
+        Ok(Self { columns, panel_width: inner / columns as f64, inches })
+    }
+
+    /// The height that suits a panel of curves.
+    pub fn panel_height(self) -> f64 {
+        match self.inches {
+            // A column of a paper has room for three of these, one below the other.
+            Some(_) => 110.0 + 0.22 * self.panel_width,
+            None => [310.0, 270.0, 250.0][self.columns.min(3) - 1],
         }
     }
 }
@@ -68,8 +120,8 @@ impl Key {
 pub(crate) struct Page<'a> {
     pub title: &'a str,
     pub headings: Vec<&'a str>,
-    pub columns: usize,
-    pub panel_size: Spot,
+    pub grid: Grid,
+    pub panel_height: f64,
     pub legend: Vec<(&'a str, Key)>,
     pub note: &'a str,
 }
@@ -77,14 +129,21 @@ pub(crate) struct Page<'a> {
 impl Page<'_> {
     /// Draws the page, calling `panel` with each panel's index and frame.
     pub fn draw(&self, panel: &mut dyn FnMut(&mut Canvas, usize, Frame)) -> Result<Figure, Error> {
-        let count = self.headings.len();
-        if !(1..=MOST_PANELS).contains(&count) {
-            return Err(Error::Data(format!(
-                "it has {count} panels, and takes 1 to {MOST_PANELS}"
-            )));
-        }
-        let columns = self.columns.clamp(1, count);
-        let [panel_width, panel_height] = self.panel_size;
+        let narrow = Grid { columns: 1, inches: None, ..self.grid };
+        Ok(Figure {
+            svg: self.svg(self.grid, panel)?,
+            narrow_svg: (self.grid.columns > 1).then(|| self.svg(narrow, panel)).transpose()?,
+            has_printed_width: self.grid.inches.is_some(),
+        })
+    }
+
+    fn svg(
+        &self,
+        grid: Grid,
+        panel: &mut dyn FnMut(&mut Canvas, usize, Frame),
+    ) -> Result<String, Error> {
+        let Grid { columns, panel_width, inches } = grid;
+        let (count, panel_height) = (self.headings.len(), self.panel_height);
         let inner = columns as f64 * panel_width;
         let (title, note) =
             (wrap(self.title, TITLE_TEXT, inner), wrap(self.note, SMALL_TEXT, inner));
@@ -95,8 +154,8 @@ impl Page<'_> {
         let legend_top = grid_top + count.div_ceil(columns) as f64 * row_height + 4.0;
         let note_top =
             legend_top + keys.iter().map(|[_, y]| y + LINE_HEIGHT / 2.0 + 4.0).fold(0.0, f64::max);
-        let size = [inner + 2.0 * MARGIN, note_top + note.len() as f64 * 16.0 + MARGIN];
-        paint(size, &mut |canvas| {
+        let size = [(inner + 2.0 * MARGIN).round(), note_top + note.len() as f64 * 16.0 + MARGIN];
+        paint(size, inches, &mut |canvas| {
             for (line, text) in title.iter().enumerate() {
                 canvas.text(
                     text,

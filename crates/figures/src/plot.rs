@@ -12,6 +12,10 @@ const LINEAR_OUTLIER: f64 = 2.5;
 const LOGARITHMIC_OUTLIER: f64 = 20.0;
 /// It must also lie this many times above the values that stay on the axis.
 const OUTLIER_GAP: f64 = 1.3;
+/// One erratic curve among this many is also shed where it is this far above all the others, on a
+/// linear axis.
+const MANY_CURVES: usize = 5;
+const LONE_OUTLIER: f64 = 1.8;
 /// A longer curve gets a marker on every few points only.
 const MOST_MARKERS: usize = 16;
 const ARROW_TEXT: f64 = 10.0;
@@ -32,6 +36,23 @@ fn points(panel: &Panel) -> impl Iterator<Item = &Point> {
 }
 
 fn ceiling(panel: &Panel) -> f64 {
+    far_above_most(panel).min(far_above_other_curves(panel).unwrap_or(f64::INFINITY))
+}
+
+/// A curve that is high throughout is a result and no accident, so it stays on the axis.
+fn far_above_other_curves(panel: &Panel) -> Option<f64> {
+    let range = |series: &Series| {
+        let values = series.points.iter().map(|point| point.y);
+        Some((values.clone().reduce(f64::min)?, values.reduce(f64::max)?))
+    };
+    let mut ranges: Vec<(f64, f64)> = panel.series.iter().filter_map(range).collect();
+    ranges.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let applies = panel.y.sheds_outliers && !panel.y.logarithmic && ranges.len() >= MANY_CURVES;
+    let [(lowest, _), (_, others), ..] = ranges[..] else { return None };
+    (applies && others > 0.0 && lowest <= others).then_some(LONE_OUTLIER * others)
+}
+
+fn far_above_most(panel: &Panel) -> f64 {
     let mut values: Vec<f64> = points(panel).map(|point| point.y).collect();
     values.sort_by(f64::total_cmp);
     match values.get(values.len().saturating_sub(1) * 3 / 4) {
@@ -83,7 +104,9 @@ impl<'a> Plot<'a> {
             let spot = [x - 6.0, area.top + 4.0 + text_width(label, ARROW_TEXT) / 2.0];
             canvas.text(label, spot, ARROW_TEXT, Anchor::Upright, MUTED);
         }
-        for series in self.panel.series.iter().rev() {
+        let mut from_the_bottom: Vec<&Series> = self.panel.series.iter().rev().collect();
+        from_the_bottom.sort_by_key(|series| series.is_emphasised);
+        for series in from_the_bottom {
             self.draw_series(canvas, area, series);
         }
         self.draw_outliers(canvas, area);
@@ -98,7 +121,7 @@ impl<'a> Plot<'a> {
 
     /// Returns the area inside the axes.
     fn draw_axes(&self, canvas: &mut Canvas, frame: Frame) -> Frame {
-        let y_ticks = self.y.ticks(7, false);
+        let y_ticks = self.y.ticks(if frame.bottom - frame.top < 220.0 { 6 } else { 7 }, false);
         let widest =
             y_ticks.iter().map(|(_, label)| text_width(label, SMALL_TEXT)).fold(26.0, f64::max);
         let area = Frame {
@@ -114,30 +137,12 @@ impl<'a> Plot<'a> {
             canvas.text(label, [left - 5.0, y], SMALL_TEXT, Anchor::End, INK);
         }
         let whole = points(self.panel).all(|point| point.x.fract() == 0.0);
-        let fits = |ticks: &Vec<(f64, String)>| {
-            let room = (right - left) / ticks.len() as f64;
-            ticks.iter().all(|(_, label)| text_width(label, SMALL_TEXT) + 6.0 <= room)
-        };
-        let most = if self.x.is_logarithmic() { 7 } else { 10 };
-        for (value, label) in
-            (2..=most).rev().map(|most| self.x.ticks(most, whole)).find(fits).unwrap_or_default()
-        {
+        for (value, label) in self.x.ticks_across(right - left, whole) {
             let [x, _] = self.spot(area, value, 1.0);
             canvas.path(&[[x, top], [x, bottom]], GRID, 0.7);
             canvas.text(&label, [x, bottom + 11.0], SMALL_TEXT, Anchor::Middle, INK);
         }
-        canvas.path(
-            &[
-                [left, top],
-                [right, top],
-                [right, bottom],
-                [left, bottom],
-                [left, top],
-                [right, top],
-            ],
-            MUTED,
-            0.8,
-        );
+        canvas.outline(area, MUTED);
         let (across, up) = (
             fit(&self.panel.x.label, TEXT, right - left),
             fit(&self.panel.y.label, TEXT, bottom - top + 30.0),
@@ -151,7 +156,7 @@ impl<'a> Plot<'a> {
         let spots: Vec<Spot> =
             series.points.iter().map(|point| self.spot(area, point.x, point.y)).collect();
         for run in below(&spots, area.top) {
-            canvas.curve(&run, series.style, 1.4);
+            canvas.curve(&run, series.style, if series.is_emphasised { 2.3 } else { 1.4 });
         }
         let stride = spots.len().div_ceil(MOST_MARKERS);
         for (index, (point, &spot)) in series.points.iter().zip(&spots).enumerate() {

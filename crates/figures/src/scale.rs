@@ -1,5 +1,8 @@
 //! An axis' range and ticks, and numbers as labels.
 
+use crate::canvas::text_width;
+use crate::page::SMALL_TEXT;
+
 /// A range of values, mapped to shares from 0 to 1.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Scale {
@@ -32,14 +35,23 @@ impl Scale {
         Self { high: self.high + share * (self.high - self.low), ..self }
     }
 
-    pub fn is_logarithmic(&self) -> bool {
-        self.logarithmic
-    }
-
     /// Where a value lies: 0 at the low end and 1 at the high one.
     pub fn share(&self, value: f64) -> f64 {
         let mapped = if self.logarithmic { value.max(f64::MIN_POSITIVE).log10() } else { value };
         (mapped - self.low) / (self.high - self.low)
+    }
+
+    /// As many ticks as have room for their labels side by side.
+    pub fn ticks_across(&self, width: f64, whole: bool) -> Vec<(f64, String)> {
+        let fits = |ticks: &Vec<(f64, String)>| {
+            ticks.windows(2).all(|pair| {
+                let room = width * (self.share(pair[1].0) - self.share(pair[0].0));
+                room >= 6.0
+                    + pair.iter().map(|(_, label)| text_width(label, SMALL_TEXT) / 2.0).sum::<f64>()
+            })
+        };
+        let most = if self.logarithmic { 7 } else { 10 };
+        (2..=most).rev().map(|most| self.ticks(most, whole)).find(fits).unwrap_or_default()
     }
 
     /// At most `most` round values within the range, with their labels.

@@ -5,6 +5,7 @@ pub(crate) type Colour = [u8; 3];
 pub(crate) const INK: Colour = [0x22, 0x22, 0x22];
 pub(crate) const MUTED: Colour = [0x66, 0x66, 0x66];
 pub(crate) const GRID: Colour = [0xE6, 0xE6, 0xE6];
+pub(crate) const STRIPE: Colour = [0xF4, 0xF4, 0xF4];
 pub(crate) const PAPER: Colour = [0xFF, 0xFF, 0xFF];
 
 // From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
@@ -18,6 +19,9 @@ const INDIGO: Colour = [0x33, 0x22, 0x88];
 const WINE: Colour = [0x88, 0x22, 0x55];
 const OLIVE: Colour = [0x99, 0x99, 0x33];
 const FOREST: Colour = [0x11, 0x77, 0x33];
+const TEAL: Colour = [0x44, 0xAA, 0x99];
+const ROSE: Colour = [0xCC, 0x66, 0x77];
+const SAND: Colour = [0xBB, 0xAA, 0x55];
 const GREY: Colour = [0x77, 0x77, 0x77];
 const BLACK: Colour = [0x00, 0x00, 0x00];
 
@@ -89,10 +93,34 @@ const KNOWN: &[(&str, Colour, Marker)] = &[
     ("god-convex", WINE, Marker::Square),
     ("exhaustive", BLACK, Marker::Plus),
     ("exchange", FOREST, Marker::Star),
-    ("qr", BLACK, Marker::Cross),
+    ("qr", PINK, Marker::Cross),
     ("dpp", WINE, Marker::Plus),
-    ("avm", WINE, Marker::Diamond),
+    ("avm", TEAL, Marker::Diamond),
+    ("bsgda", FOREST, Marker::Square),
+    ("mi", ROSE, Marker::Star),
+    ("entropy", SAND, Marker::Down),
+    ("wilson", WINE, Marker::Cross),
+    ("bluenoise", TEAL, Marker::Circle),
+    ("variance", BLACK, Marker::Diamond),
     ("floor", BLACK, Marker::None),
+];
+
+/// For users' own methods. No listed method has any of these colours.
+const OWN: [(Colour, Marker); 6] = [
+    ([0x94, 0x00, 0xD3], Marker::Star),
+    ([0x6B, 0x3E, 0x12], Marker::Diamond),
+    ([0xFF, 0x1F, 0x9F], Marker::Square),
+    ([0x00, 0x4D, 0x5A], Marker::Down),
+    ([0x76, 0xC0, 0x00], Marker::Circle),
+    ([0x1F, 0x3F, 0xFF], Marker::Up),
+];
+/// For ordered series, such as sizes. Their lightness and their shapes both differ.
+const STEPS: [(Colour, Marker); 5] = [
+    (INDIGO, Marker::Circle),
+    (ORANGE, Marker::Diamond),
+    (GREEN, Marker::Square),
+    (VERMILION, Marker::Up),
+    (SKY, Marker::Down),
 ];
 
 const SPARE_COLOURS: [Colour; 5] = [BLACK, WINE, FOREST, OLIVE, INDIGO];
@@ -105,8 +133,33 @@ impl Style {
         let listed = KNOWN.iter().find(|(known, ..)| *known == name);
         listed.map_or_else(
             || Self::spares(name)[0],
-            |&(_, colour, marker)| Self { colour, marker, line: Line::Solid },
+            |&(_, colour, marker)| {
+                // A bound is no method: it has no marker, and a broken line.
+                Self {
+                    colour,
+                    marker,
+                    line: if marker == Marker::None { Line::Dashed } else { Line::Solid },
+                }
+            },
         )
+    }
+
+    /// The style of a user's own method, counting them from 0. Its colour is no listed method's.
+    pub fn own(index: usize) -> Self {
+        Self::in_turn(&OWN, index)
+    }
+
+    pub(crate) fn step(index: usize) -> Self {
+        Self::in_turn(&STEPS, index)
+    }
+
+    fn in_turn(choices: &[(Colour, Marker)], index: usize) -> Self {
+        let (colour, marker) = choices[index % choices.len()];
+        Self {
+            colour,
+            marker,
+            line: [Line::Solid, Line::Dashed, Line::Dotted][index / choices.len() % 3],
+        }
     }
 
     /// This style if it is not `taken`, else the nearest that is free: first with another line,
@@ -169,6 +222,10 @@ mod tests {
             taken.push(Style::of(name));
         }
         assert!(!taken.contains(&Style::of("mine")));
+        for own in (0..OWN.len()).map(Style::own) {
+            assert!(taken.iter().all(|style| style.colour != own.colour));
+            taken.push(own);
+        }
         for _ in 0..30 {
             let next = Style::of("fagod").distinct_from(&taken);
             assert!(!taken.contains(&next));

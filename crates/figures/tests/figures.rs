@@ -1,6 +1,6 @@
 //! Figures as their files show them.
 
-use figures::{Axis, Chart, Drawing, Panel, Series, Site, Style, draw_graphs};
+use figures::{Axis, Chart, Drawing, Panel, Ranked, Series, Site, Style, draw_graphs};
 
 fn chart(name: &str, values: &[f64], y: Axis) -> Chart {
     let series =
@@ -109,4 +109,55 @@ fn the_legend_names_the_kinds_of_site_and_the_note_counts_lost_names() {
     let figure = draw_graphs("", &[all]).unwrap();
     assert!(texts(figure.svg()).join(" ").contains("of the 10000 names"));
     assert!(figure.svg().len() < 4_000_000);
+}
+
+#[test]
+fn one_erratic_curve_does_not_flatten_the_others() {
+    let arrows = |last: [f64; 3]| {
+        let curves = [[0.04; 3], [0.05; 3], [0.14; 3], [0.15; 3], [0.16; 3], last];
+        let blank = Panel::new("", Axis::linear("x"), Axis::linear("y").shedding_outliers());
+        let panel = curves.iter().fold(blank, |panel, values| {
+            let add = |series: Series, (x, &y)| series.point(f64::from(x), y, 0.0);
+            panel.series((0..).zip(values).fold(Series::new("a", Style::of("a")), add))
+        });
+        let mut arrows = texts(Chart::new("").panel(panel).draw().unwrap().svg());
+        arrows.retain(|text| text.starts_with('↑'));
+        arrows
+    };
+    assert_eq!(arrows([0.12, 0.32, 0.39]), ["↑0.32", "↑0.39"]);
+    assert!(arrows([0.3, 0.32, 0.39]).is_empty());
+}
+
+#[test]
+fn a_printed_width_is_the_pdfs_and_keeps_the_text_legible() {
+    let panel = Panel::new("", Axis::linear("x"), Axis::linear("y"));
+    let three =
+        (0..2).fold(chart("a", &[1.0, 2.0], Axis::linear("y")), |c, _| c.panel(panel.clone()));
+    for inches in [2.0, 3.37, 3.5, 7.16] {
+        let figure = three.clone().width(inches).draw().unwrap();
+        let pdf = String::from_utf8_lossy(&figure.pdf().unwrap()).into_owned();
+        let after = |text: &str, start: &str| -> Vec<f64> {
+            let is_digit = |letter: char| letter.is_ascii_digit() || letter == '.';
+            let number = |rest: &str| rest.split(|letter| !is_digit(letter)).next()?.parse().ok();
+            text.split(start).skip(1).filter_map(number).collect()
+        };
+        let points = after(&pdf, "/MediaBox [0 0 ")[0];
+        assert!((points - 72.0 * inches).abs() < 0.01, "{points}");
+        let smallest = after(figure.svg(), "font-size=\"").into_iter().fold(f64::MAX, f64::min);
+        assert!(smallest * points / after(figure.svg(), "viewBox=\"0 0 ")[0] > 7.0);
+    }
+    assert!(three.width(f64::NAN).draw().is_err());
+}
+
+#[test]
+fn ranked_rows_follow_their_gaps_and_not_the_series_that_they_have() {
+    let panel = Ranked::new("", Axis::logarithmic("x"), ["slow", "absent", "quick"])
+        .series("small", [Some([2.0; 3]), None, Some([1.0; 3])])
+        .series("large", [None, None, Some([100.0; 3])]);
+    let mut rows = texts(Chart::new("").ranked(panel).draw().unwrap().svg());
+    rows.retain(|text| ["slow", "absent", "quick"].contains(&text.as_str()));
+    assert_eq!(rows, ["quick", "slow"]);
+    let empty = Ranked::new("", Axis::logarithmic("x"), ["a"]);
+    assert!(Chart::new("").ranked(empty.clone()).draw().is_ok());
+    assert!(Chart::new("").ranked(empty.series("a", [Some([f64::NAN; 3])])).draw().is_err());
 }

@@ -6,7 +6,7 @@ mod site;
 
 use std::collections::BTreeSet;
 
-use crate::page::{Key, Page};
+use crate::page::{Grid, Key, Page};
 use crate::{Error, Figure};
 use layout::Layout;
 pub use site::Site;
@@ -104,23 +104,33 @@ impl<'a> Drawing<'a> {
 /// # Errors
 /// If there is none, an index is outside its graph, or a number is not finite.
 pub fn draw_graphs(title: &str, drawings: &[Drawing]) -> Result<Figure, Error> {
+    draw_graphs_at(title, drawings, None)
+}
+
+/// [`draw_graphs`], at a printed width in inches if one is given. See [`Chart::width`](crate::Chart::width).
+///
+/// # Errors
+/// As [`draw_graphs`], or if the width is outside [`Figure::WIDTHS`].
+pub fn draw_graphs_at(
+    title: &str,
+    drawings: &[Drawing],
+    inches: Option<f64>,
+) -> Result<Figure, Error> {
     if let Some(faulty) = drawings.iter().find(|drawing| !drawing.is_valid()) {
         let fault = "needs a finite point and value for each node, and indices within the graph";
         return Err(Error::Data(format!("`{}` {fault}", faulty.heading)));
     }
-    let panel_size = match drawings.len() {
-        1 => [640.0, 540.0],
-        2 => [453.0, 400.0],
-        _ => [302.0, 302.0],
-    };
+    let grid = Grid::new(drawings.len(), 3, inches, [640.0, 453.0, 302.0])?;
+    let panel_size =
+        [grid.panel_width, grid.panel_width.min(90.0 + 0.703 * grid.panel_width).round()];
     let layouts: Vec<Layout> =
         drawings.iter().map(|drawing| Layout::new(drawing, panel_size)).collect();
     let kinds: BTreeSet<Site> = drawings.iter().flat_map(Drawing::kinds_of_site).collect();
     let page = Page {
         title,
         headings: drawings.iter().map(|drawing| drawing.heading.as_str()).collect(),
-        columns: 3,
-        panel_size,
+        grid,
+        panel_height: panel_size[1],
         legend: kinds.into_iter().map(|site| (site.name(), Key::Site(site))).collect(),
         note: &note(drawings, &layouts),
     };
