@@ -10,7 +10,6 @@ use serde_json::{Value, json};
 
 use super::{Node, Section};
 use crate::error::Result;
-use crate::store::hash_file;
 
 const MOST_INSTANCES: usize = 10_000;
 /// A model up to this size is drawn once while the config is read, to fail before any work.
@@ -111,6 +110,9 @@ impl Network {
             "weights",
             "read_as",
             "encoding",
+            "columns",
+            "distances",
+            "repeats",
         ];
         let section = table.section(&keys)?;
         let mut options = GraphOptions::default();
@@ -126,13 +128,16 @@ impl Network {
             Ok([ReadAs::Edges, ReadAs::Matrix][node.choice(&["edges", "matrix"])?])
         })?;
         options.encoding = section.text("encoding")?;
+        options.columns = section.maybe("columns", Node::option)?.unwrap_or_default();
+        options.distances = section.flag("distances")?;
+        options.repeats = section.maybe("repeats", Node::option)?;
 
         let file = section.need("file")?;
         let path = file.path()?;
         let loaded = read_graph(&path, &options).map_err(|error| file.error(error))?;
         loaded.notes.iter().for_each(|note| file.note(note));
         let mut settings = table.to_json();
-        settings["blake3"] = hash_file(&path).map_err(|error| file.error(error))?.into();
+        settings["blake3"] = loaded.digest.into();
         let (nodes, supply) = (loaded.value.nodes(), Supply::File(Arc::new(loaded.value)));
         Ok(Self { name: name.to_owned(), nodes, settings, node: table.clone(), supply })
     }

@@ -4,6 +4,7 @@ mod axes;
 mod command;
 mod document;
 mod graph;
+mod measured;
 mod method;
 mod node;
 mod page;

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use samplers::suggest;
@@ -99,6 +100,25 @@ impl Node {
             ))
         };
         words.iter().position(|other| *other == word).ok_or_else(unknown)
+    }
+
+    /// A reader's option: text as its flag takes it, a list of such items, or a table of `key=value`.
+    pub fn option<T: FromStr<Err: Display>>(&self) -> Result<T> {
+        let item = |node: &Node| match &node.data {
+            Data::Text(text) => Ok(format!("\"{text}\"")),
+            Data::Whole(whole) => Ok(whole.to_string()),
+            Data::Number(number) => Ok(number.to_string()),
+            _ => Err(node.mismatch("text in quotes, or a number")),
+        };
+        let items: Vec<String> = match &self.data {
+            Data::Text(text) => vec![text.clone()],
+            Data::Table(fields) => fields
+                .iter()
+                .map(|field| Ok(format!("{}={}", field.key, item(field)?)))
+                .collect::<Result<_>>()?,
+            _ => self.items().iter().map(item).collect::<Result<_>>()?,
+        };
+        items.join(",").parse().map_err(|error| self.error(format!("`{}`: {error}", self.key)))
     }
 
     pub fn number(&self, range: RangeInclusive<f64>) -> Result<f64> {
@@ -277,7 +297,11 @@ impl<'a> Section<'a> {
             if text.trim().is_empty() || text.contains(char::is_control) {
                 return Err(name.mismatch("one line of visible text"));
             }
-            if named.iter().any(|(other, _)| other == text) {
+            // Signals that belong to different graphs never meet.
+            let owner = |table: &'a Node| table.field("graph").and_then(Node::as_text);
+            let meets =
+                |other: &'a Node| owner(table).zip(owner(other)).is_none_or(|(a, b)| a == b);
+            if named.iter().any(|(name, other)| name == text && meets(other)) {
                 return Err(name.error(format!(
                     "a second [[{key}]] is named `{text}`: give each its own name"
                 )));

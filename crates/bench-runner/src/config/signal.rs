@@ -2,15 +2,13 @@
 
 use faer::Mat;
 use graphs::SignalModel;
-use graphs::io::read_signals;
 use graphs::limits::MAX_NODES;
 use serde_json::{Value, json};
 
 use super::axes::share_of;
-use super::{Network, Node, Section};
+use super::{Network, Node, Section, measured};
 use crate::error::Result;
 use crate::statistics::mean;
-use crate::store::hash_file;
 
 const MOST_VARIANCE: f64 = 1e100;
 
@@ -35,14 +33,43 @@ pub struct Signal {
 }
 
 impl Signal {
-    pub fn read(name: &str, table: &Node, network: &Network) -> Result<Self> {
+    /// For each network, the signals on it: those that name it as their `graph`, or name none.
+    pub fn read_all(tables: &[(String, &Node)], networks: &[Network]) -> Result<Vec<Vec<Self>>> {
+        let mut names: Vec<&str> = networks.iter().map(|network| &*network.name).collect();
+        names.dedup();
+        let owner = |table: &Node| {
+            table.field("graph").map(|graph| Ok(names[graph.choice(&names)?])).transpose()
+        };
+        let owners: Vec<Option<&str>> =
+            tables.iter().map(|(_, table)| owner(table)).collect::<Result<_>>()?;
+        let signals_on = |network: &Network| {
+            let own = tables
+                .iter()
+                .zip(&owners)
+                .filter(|(_, owner)| owner.is_none_or(|name| name == network.name));
+            let signals: Vec<Self> = own
+                .map(|((name, table), _)| Self::read(name, table, network))
+                .collect::<Result<_>>()?;
+            if signals.is_empty() {
+                let name = &network.name;
+                return Err(network.node.error(format!(
+                    "no signal belongs to `{name}`: add one with graph = {name:?}"
+                )));
+            }
+            Ok(signals)
+        };
+        networks.iter().map(signals_on).collect()
+    }
+
+    fn read(name: &str, table: &Node, network: &Network) -> Result<Self> {
         let own_keys: &[&str] = if table.field("file").is_some() {
-            &[]
+            &["missing", "columns", "sheet", "encoding"]
         } else {
             &["variance", "spectrum", "tail_variance"]
         };
-        let section = table
-            .section(&[&["name", "bandwidth", "noise_variance", "file"], own_keys].concat())?;
+        let section = table.section(
+            &[&["name", "bandwidth", "noise_variance", "file", "graph"], own_keys].concat(),
+        )?;
         let bandwidth = section.need("bandwidth")?;
         let bandwidth = if bandwidth.is_table() {
             let share = bandwidth.section(&["per_node"])?.need("per_node")?.number(1e-9..=1.0)?;
@@ -56,10 +83,12 @@ impl Signal {
             json!({ "name": name, "bandwidth": bandwidth, "noise_variance": noise_variance });
 
         let (source, power) = if let Some(file) = section.get("file") {
-            let snapshots = read_snapshots(file, network)?;
-            settings["file"] = file.to_json();
-            settings["blake3"] =
-                hash_file(&file.path()?).map_err(|error| file.error(error))?.into();
+            let loaded = measured::read(&section, file, network)?;
+            for field in own_keys.iter().chain(&["file"]).filter_map(|key| section.get(key)) {
+                settings[field.key()] = field.to_json();
+            }
+            settings["blake3"] = loaded.digest.into();
+            let snapshots = measured::without_gaps(&loaded.value, file, network.nodes)?;
             let count = (snapshots.nrows() * snapshots.ncols()) as f64;
             let level = Mat::full(snapshots.nrows(), snapshots.ncols(), snapshots.sum() / count);
             let power = (&snapshots - level).squared_norm_l2() / count;
@@ -122,31 +151,4 @@ fn spectrum(section: &Section, bandwidth: usize) -> Result<Vec<f64>> {
         )));
     }
     shape.items().iter().map(|item| Ok(scale * item.number(0.0..=MOST_VARIANCE)?)).collect()
-}
-
-/// The file's snapshots that have a value at every node, since every node is scored.
-fn read_snapshots(file: &Node, network: &Network) -> Result<Mat<f64>> {
-    let Some(graph) = network.fixed() else {
-        return Err(file.error(format!(
-            "measured signals need their own graph, and `{}` is a model: give it a `file`",
-            network.name
-        )));
-    };
-    let path = file.path()?;
-    let loaded = read_signals(&path, graph).map_err(|error| file.error(error))?;
-    loaded.notes.iter().for_each(|note| file.note(note));
-    let all = (0..loaded.value.snapshots()).map(|index| loaded.value.snapshot(index));
-    let whole: Vec<&[f64]> =
-        all.filter(|snapshot| snapshot.iter().all(|value| value.is_finite())).collect();
-    if whole.is_empty() {
-        let path = path.display();
-        return Err(file.error(format!(
-            "every snapshot of {path} has a gap: fill them, or use `graph-sample evaluate`"
-        )));
-    }
-    let dropped = loaded.value.snapshots() - whole.len();
-    if dropped > 0 {
-        file.note(format!("{}: left out {dropped} snapshots that have gaps", path.display()));
-    }
-    Ok(Mat::from_fn(graph.nodes(), whole.len(), |node, snapshot| whole[snapshot][node]))
 }

@@ -21,7 +21,7 @@ use samplers::Size;
 use serde_json::{Value, json};
 pub use tables::{attachments, digest, summary};
 
-use crate::config::{Axes, Ensemble, Method, Reader, Section, Signal, Source};
+use crate::config::{Axes, Ensemble, Method, Node, Reader, Section, Signal, Source};
 use crate::error::Result;
 
 pub const KEYS: &[&str] =
@@ -59,12 +59,9 @@ impl Sweep {
         let axes = Axes::read(top.need("sweep")?)?;
         let methods = Method::read_all(top, axes.parameter.as_ref(), reader)?;
         let tables = top.named_tables("signal")?;
-        Self::check_volume(top, &axes, &methods, tables.len(), trials)?;
+        Self::check_volume(top, &axes, &methods, &tables, trials)?;
         let ensemble = Ensemble::read(top, &axes.nodes)?;
-        let signals_on = |network| {
-            tables.iter().map(|(name, table)| Signal::read(name, table, network)).collect()
-        };
-        let signals = ensemble.networks.iter().map(signals_on).collect::<Result<_>>()?;
+        let signals = Signal::read_all(&tables, &ensemble.networks)?;
         let sweep = Self { ensemble, axes, trials, signals, methods, floor: top.flag("floor")? };
         sweep.check(top)?;
         figure::check_panels(&sweep).map_err(|problem| top.node().error(problem))?;
@@ -76,12 +73,14 @@ impl Sweep {
         top: &Section,
         axes: &Axes,
         methods: &[Method],
-        signals: usize,
+        signals: &[(String, &Node)],
         trials: usize,
     ) -> Result<()> {
-        let graphs = top.named_tables("graph")?.len() * axes.nodes.len().max(1);
+        let graphs = top.named_tables("graph")?.len();
+        let pairs: usize =
+            signals.iter().map(|(_, table)| table.field("graph").map_or(graphs, |_| 1)).sum();
         let pipelines: usize = methods.iter().map(|method| method.pipelines.len()).sum();
-        let cells = [graphs, Ensemble::read_instances(top)?, signals, pipelines]
+        let cells = [pairs, axes.nodes.len().max(1), Ensemble::read_instances(top)?, pipelines]
             .map(|count| count as f64)
             .iter()
             .product::<f64>();

@@ -9,13 +9,18 @@ use crate::config::Page;
 use crate::markup;
 use crate::table::significant;
 
-/// More columns of numbers than this would pass the text width of an article.
-const MOST_COLUMNS: usize = 7;
+/// The text width of an article, for a figure without a `width`.
+const USUAL_INCHES: f64 = 4.8;
+/// What a letter of a name and a column of numbers take at the tables' size.
+const INCHES_PER_LETTER: f64 = 0.062;
+const INCHES_PER_COLUMN: f64 = 0.45;
 
 #[derive(Clone, Copy)]
 enum Entry {
     Blank,
     Failed,
+    /// A p-value below 0.001.
+    Tiny,
     /// A number to three significant digits.
     Value(f64, Option<Standing>),
 }
@@ -45,13 +50,17 @@ impl<'a> Sheet<'a> {
             Some((None, _)) => Entry::Failed,
             Some((Some(rmse), standing)) => Entry::Value(rmse.mean, standing.copied()),
         };
+        let letters =
+            sweep.methods.iter().map(|method| method.name.chars().count()).fold(10, usize::max);
+        let room = USUAL_INCHES - letters as f64 * INCHES_PER_LETTER;
+        let most_columns = ((room / INCHES_PER_COLUMN) as usize).max(3);
         let mut blocks = vec![ranking_block(&ranking.methods)];
         for (heading, members) in group(sweep, rows) {
             let position = |row: &Row| row.position(sweep.axes.x);
             let mut places: Vec<f64> = members.iter().map(|row| position(row)).collect();
             places.sort_by(f64::total_cmp);
             places.dedup();
-            for places in places.chunks(places.len().div_ceil(places.len().div_ceil(MOST_COLUMNS)))
+            for places in places.chunks(places.len().div_ceil(places.len().div_ceil(most_columns)))
             {
                 let line = |method: &'a str| {
                     let at = |&x: &f64| {
@@ -82,6 +91,7 @@ impl<'a> Sheet<'a> {
     pub fn latex(&self) -> String {
         let show = |entry: &Entry| match *entry {
             Entry::Blank => "--".to_owned(),
+            Entry::Tiny => "$<$0.001".to_owned(),
             Entry::Failed => "failed".to_owned(),
             Entry::Value(value, standing) => {
                 let number = three_digits(value).replace("e-", "e$-$");
@@ -113,6 +123,7 @@ impl<'a> Sheet<'a> {
     pub fn markdown(&self) -> String {
         let show = |entry: &Entry| match *entry {
             Entry::Blank => "–".to_owned(),
+            Entry::Tiny => "&lt;0.001".to_owned(),
             Entry::Failed => "failed".to_owned(),
             Entry::Value(value, Some(Standing::Best)) => format!("**{}**", three_digits(value)),
             Entry::Value(value, Some(Standing::Tied)) => format!("*{}*", three_digits(value)),
@@ -141,7 +152,9 @@ fn ranking_block<'a>(methods: &[Overall<'a>]) -> Block<'a> {
     let plain = |value: Option<f64>| value.map_or(Entry::Blank, |value| Entry::Value(value, None));
     let line = |method: &Overall<'a>| {
         let rank = Entry::Value(method.mean_rank, Some(method.standing));
-        (method.method, vec![rank, plain(method.error_over_best), plain(method.test.p_holm)])
+        let p = method.test.p_holm;
+        let p = if p.is_some_and(|p| p < 0.001) { Entry::Tiny } else { plain(p) };
+        (method.method, vec![rank, plain(method.error_over_best), p])
     };
     Block {
         heading: "Over all points".to_owned(),

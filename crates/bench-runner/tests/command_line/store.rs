@@ -87,3 +87,42 @@ fn three_shards_side_by_side_give_the_summary_of_a_plain_run() {
         assert!(sharded.outputs() == plain.outputs());
     }
 }
+
+/// A stand-in for sbatch, which runs each job at once and names a cluster.
+#[cfg(unix)]
+const SBATCH: &str = r#"cat > job
+echo "$@" >> submitted
+last=0
+while [ "$1" != /dev/stdin ]; do
+    case $1 in --cpus-per-task) export SLURM_CPUS_PER_TASK=$2 ;; --array) last=${2#0-} ;; esac
+    shift
+done
+shift
+for id in $(seq 0 $last); do
+    SLURM_ARRAY_TASK_ID=$id SLURM_ARRAY_TASK_COUNT=$((last + 1)) sh job "$@" >> log || exit 1
+done
+echo '17;north'
+"#;
+
+#[cfg(unix)]
+#[test]
+fn slurm_jobs_take_threads_and_stay_on_their_cluster() {
+    let folder = Folder::with(SMALL);
+    folder.write("sbatch.sh", SBATCH);
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/slurm-sweep");
+    let output = std::process::Command::new("sh")
+        .args(["-c", "sbatch() { sh sbatch.sh \"$@\"; }; . \"$0\"", script])
+        .args(["2", "--threads", "3", "a.toml", "--out", "my results"])
+        .env("BENCH_RUNNER", env!("CARGO_BIN_EXE_bench-runner"))
+        .current_dir(folder.path(""))
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("job 17 on north"), "{output:?}");
+    assert!(
+        folder
+            .read("submitted")
+            .contains("--cpus-per-task 3 --dependency afterany:17 --clusters north")
+    );
+    assert!(folder.read("log").contains("(0 cells computed, 4 reused)"));
+    assert!(folder.path("my results/a/summary.csv").exists());
+}

@@ -156,3 +156,50 @@ fn a_closed_pipe_is_no_failure_and_a_pipe_gets_no_progress_bar() {
     }
     assert_eq!(folder.rows("a").len(), 12);
 }
+
+const ON_A_FILE: &str = r#"sweep.samples = 1
+method = [{ name = "First", sampler = "minfrob", estimator = "harmonic" }]
+"#;
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_piped_graph_is_known_by_the_bytes_that_were_read() {
+    use std::io::Write;
+    let signal = "signal = [{ name = \"S\", bandwidth = 2, variance = 1 }]\n";
+    let folder =
+        Folder::with(&format!("{ON_A_FILE}{signal}graph = [{{ name = \"G\", file = \"piped\" }}]"));
+    std::os::unix::fs::symlink("/proc/self/fd/0", folder.path("piped")).unwrap();
+    for (edges, tally) in [
+        ("a b\nb c\nc d\n", "1 cells"),
+        ("a b\nb c\nc d\nb d\n", "1 cells"),
+        ("a b\nb c\nc d\n", "0 cells"),
+    ] {
+        let mut run =
+            folder.command("a.toml").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        run.stdin.take().unwrap().write_all(edges.as_bytes()).unwrap();
+        let printed = String::from_utf8(run.wait_with_output().unwrap().stdout).unwrap();
+        assert!(printed.contains(&format!("({tally} computed")), "{printed}");
+    }
+}
+
+#[test]
+fn a_signal_may_belong_to_one_graph() {
+    let own = |graph, bandwidth| {
+        format!(
+            "[[signal]]\nname = \"own\"\ngraph = \"{graph}\"\nbandwidth = {bandwidth}\nvariance = 1\n"
+        )
+    };
+    let config = SMALL.replace("[3, 4, 8]", "{ per_node = [0.25, 0.5] }");
+    let folder = Folder::with(&format!("{config}{}{}", own("A", 2), own("B", 3)));
+    folder.ok("a.toml");
+    let rows = folder.rows("a");
+    let own_rows = rows.iter().filter(|row| row["signal"] == "own" && row["method"] == "FAGOD");
+    let sizes =
+        Vec::from_iter(own_rows.map(|row| ["bandwidth", "samples"].map(|key| number(row, key))));
+    assert_eq!(sizes, [[2.0, 10.0], [2.0, 20.0], [3.0, 9.0], [3.0, 18.0]]);
+
+    folder.write("a.toml", config.clone() + &own("C", 2));
+    folder.fails("a.toml", 2, "unknown graph `C`");
+    folder.write("a.toml", config.replace("bandwidth = 4", "bandwidth = 4\ngraph = \"A\""));
+    folder.fails("a.toml", 2, "no signal belongs to `B`");
+}
