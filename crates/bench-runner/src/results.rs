@@ -20,6 +20,7 @@ const GRAPHS: &str = "graphs";
 /// Every other file that a run may write.
 const FILES: &[&str] = &[
     "figure.svg",
+    "figure-narrow.svg",
     "figure.png",
     "figure.pdf",
     "summary.csv",
@@ -44,6 +45,9 @@ pub struct Manifest {
     pub kind: String,
     pub title: String,
     pub caption: String,
+    /// What a paper calls the figure.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub printed_as: String,
     pub command: String,
     /// Null where nothing is random.
     pub seed: Value,
@@ -93,6 +97,7 @@ pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<Vec<Pa
         kind: config.kind.to_owned(),
         title: config.page.title.clone(),
         caption: config.page.caption.clone(),
+        printed_as: config.page.printed_as.clone(),
         command: command_line(config),
         seed: settings["seed"].clone(),
         config: settings,
@@ -101,6 +106,7 @@ pub fn write(folder: &Path, config: &Config, outcome: &Outcome) -> Result<Vec<Pa
     let (png, pdf) = rayon::join(|| outcome.figure.png(), || outcome.figure.pdf());
     let mut files = vec![
         ("figure.svg", outcome.figure.svg().as_bytes().to_vec()),
+        ("figure-narrow.svg", outcome.figure.narrow_svg().as_bytes().to_vec()),
         ("figure.png", png?),
         ("figure.pdf", pdf?),
         ("summary.csv", outcome.summary.to_csv()?),

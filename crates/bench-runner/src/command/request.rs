@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use faer::MatRef;
 use graphs::io::{Number, write_matrix_market};
-use gsp_core::Stream;
+use gsp_core::{Normalisation, Stream};
 use rand::RngExt;
 use samplers::{Error, Problem};
 use serde_json::{Value, json};
@@ -38,6 +38,9 @@ impl Request {
         let graph =
             request.write("graph.mtx", |out| write_matrix_market(problem.laplacian(), out))?;
         request.set("graph", graph.to_string_lossy());
+        if problem.cache().normalisation() == Normalisation::Symmetric {
+            request.set("laplacian", "normalised");
+        }
         Ok(request)
     }
 

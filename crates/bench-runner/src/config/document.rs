@@ -98,6 +98,8 @@ fn narrow(included: &mut Node, only: &Node) -> Result<()> {
 
 /// Lists of tables join, the included ones first. Otherwise the including file wins, key by key.
 fn inherit(own: &mut Node, included: Node) {
+    // A config that changes a printed figure is no longer that figure.
+    let included = included.without("printed_as");
     match (&mut own.data, included.data) {
         (Data::Table(own), Data::Table(included)) => {
             for field in included {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use graphs::io::{GraphOptions, ReadAs, Symmetrize, read_graph};
 use graphs::limits::MAX_NODES;
 use graphs::{Graph, Model};
-use gsp_core::{Stream, stream};
+use gsp_core::{Exec, Normalisation, Stream, stream};
+use samplers::GraphCache;
 use serde_json::{Value, json};
 
 use super::{Node, Section};
@@ -24,6 +25,7 @@ enum Supply {
 pub struct Network {
     pub name: String,
     pub nodes: usize,
+    pub normalisation: Normalisation,
     /// Everything that decides it.
     pub settings: Value,
     /// Where it was written, for errors.
@@ -35,6 +37,18 @@ impl Network {
     /// The graph, if it comes from a file.
     pub fn fixed(&self) -> Option<&Graph> {
         if let Supply::File(graph) = &self.supply { Some(graph) } else { None }
+    }
+
+    /// One of its graphs, whatever the config's seed is.
+    pub fn specimen(&self) -> Result<Arc<Graph>> {
+        Instance { seed: 0, network: self, index: 0 }.graph()
+    }
+
+    /// An empty cache for one of its graphs.
+    pub fn cache<'g>(&self, graph: &'g Graph, exec: Exec) -> GraphCache<'g> {
+        GraphCache::new(graph.laplacian(), exec)
+            .with_normalisation(self.normalisation)
+            .with_coordinates(graph.coordinates())
     }
 
     /// Refuses a bandwidth or a sample count that it is too small for.
@@ -53,29 +67,31 @@ impl Network {
     }
 
     fn from_model(name: &str, table: &Node, sizes: &[usize]) -> Result<Vec<Self>> {
-        let kind = table.field("model");
-        let own_keys: &[&str] = match kind
-            .map(|kind| kind.choice(Model::NAMES).map(|index| Model::NAMES[index]))
-            .transpose()?
-        {
-            Some("sensor") => &["neighbours"],
-            Some("erdos-renyi") => &["probability"],
-            Some(_) => &[],
-            None => &["file", "neighbours", "probability"],
+        let Some(kind) = table.field("model") else {
+            table.section(&[
+                "name",
+                "model",
+                "nodes",
+                "laplacian",
+                "file",
+                "neighbours",
+                "probability",
+            ])?;
+            return Err(
+                table.error(format!("graph `{name}` has no source: give it a `model` or a `file`"))
+            );
         };
-        let section = table.section(&[&["name", "model", "nodes"], own_keys].concat())?;
-        let model = kind.and_then(Node::as_text).and_then(Model::named);
-        let mut model = model.ok_or_else(|| {
-            table.error(format!("graph `{name}` has no source: give it a `model` or a `file`"))
-        })?;
-        if let Some(neighbours) = section.get("neighbours") {
-            model = Model::sensor_with(neighbours.count(1..=10_000)?)
-                .map_err(|error| neighbours.error(error))?;
+        let mut model = Model::named(Model::NAMES[kind.choice(Model::NAMES)?])
+            .ok_or_else(|| kind.mismatch("a model"))?;
+        let section = table
+            .section(&[&["name", "model", "nodes", "laplacian"], model.parameters()].concat())?;
+        for &key in model.parameters() {
+            if let Some(node) = section.get(key) {
+                let value = node.to_json().as_f64().ok_or_else(|| node.mismatch("a number"))?;
+                model = model.with(key, value).map_err(|error| node.error(error))?;
+            }
         }
-        if let Some(probability) = section.get("probability") {
-            model = Model::erdos_renyi(probability.number(0.0..=1.0)?)
-                .map_err(|error| probability.error(error))?;
-        }
+        let normalisation = normalisation(&section)?;
         let own = section.maybe("nodes", |nodes| nodes.count(2..=MAX_NODES))?;
         let sizes = if sizes.is_empty() { own.as_slice() } else { sizes };
         if sizes.is_empty() {
@@ -90,6 +106,7 @@ impl Network {
             Ok(Self {
                 name: name.to_owned(),
                 nodes,
+                normalisation,
                 settings,
                 node: table.clone(),
                 supply: Supply::Drawn(model),
@@ -113,6 +130,7 @@ impl Network {
             "columns",
             "distances",
             "repeats",
+            "laplacian",
         ];
         let section = table.section(&keys)?;
         let mut options = GraphOptions::default();
@@ -139,8 +157,21 @@ impl Network {
         let mut settings = table.to_json();
         settings["blake3"] = loaded.digest.into();
         let (nodes, supply) = (loaded.value.nodes(), Supply::File(Arc::new(loaded.value)));
-        Ok(Self { name: name.to_owned(), nodes, settings, node: table.clone(), supply })
+        Ok(Self {
+            name: name.to_owned(),
+            nodes,
+            normalisation: normalisation(&section)?,
+            settings,
+            node: table.clone(),
+            supply,
+        })
     }
+}
+
+fn normalisation(section: &Section) -> Result<Normalisation> {
+    let choice = section
+        .maybe("laplacian", |node| node.choice(&["combinatorial", "normalised", "normalized"]))?;
+    Ok(if choice.unwrap_or(0) == 0 { Normalisation::None } else { Normalisation::Symmetric })
 }
 
 /// Every graph of a config.

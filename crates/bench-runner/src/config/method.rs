@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use figures::Style;
+use gsp_core::Normalisation;
 use samplers::{BasisChoice, Entry, Estimator, Mu, Params, Sampler, Size};
 use serde_json::{Value, json};
 
 use super::axes::Swept;
-use super::style::{restyle, usual_style};
+use super::style::{is_own, restyle, usual_style};
 use super::{Node, Reader, Section, command, supplied};
 use crate::error::{Error, Result};
 use crate::store::Reuse;
@@ -48,7 +49,18 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
-    pub fn accepts(&self, size: Size) -> Result<(), samplers::Error> {
+    pub fn accepts(&self, size: Size, laplacian: Normalisation) -> Result<(), samplers::Error> {
+        let needs = [
+            ("sampler", self.sampler.properties().needs_combinatorial),
+            ("estimator", self.estimator.needs_combinatorial()),
+        ];
+        if let Some((part, _)) =
+            needs.iter().find(|(_, needs)| *needs && laplacian != Normalisation::None)
+        {
+            return Err(samplers::Error::Unsupported(format!(
+                "its {part} cannot use the normalised Laplacian: set laplacian = \"combinatorial\""
+            )));
+        }
         self.sampler.accepts(size).and_then(|()| self.estimator.accepts(size))
     }
 
@@ -76,6 +88,8 @@ impl Pipeline {
 pub struct Method {
     pub name: String,
     pub style: Style,
+    /// Whether a part of it is the user's own, so that its curve should stand out.
+    pub is_own: bool,
     /// One for each value of the swept parameter, or a single one if it does not depend on that.
     pub pipelines: Vec<Pipeline>,
     pub node: Node,
@@ -101,8 +115,9 @@ impl Method {
             ])?;
             let plain = pipeline(&name, &section, None, reader, seed)?;
             let taken: Vec<Style> = methods.iter().map(|method| method.style).collect();
-            let style = usual_style(&name, &plain).distinct_from(&taken);
+            let style = usual_style(&plain, &methods).distinct_from(&taken);
             let style = section.get("style").map_or(Ok(style), |node| restyle(style, node))?;
+            let is_own = is_own(&plain);
             let mut pipelines = vec![plain];
             if let Some(swept) = swept {
                 let settings = |value: f64| Some((swept, value));
@@ -115,7 +130,7 @@ impl Method {
                     (pipelines, is_swept) = (varied, true);
                 }
             }
-            methods.push(Self { name, style, pipelines, node: table.clone() });
+            methods.push(Self { name, style, is_own, pipelines, node: table.clone() });
         }
         match swept {
             Some(Swept { name, node, .. }) if !is_swept => Err(node.error(format!(

@@ -19,13 +19,14 @@ pub use method::{Facts, Method, Pipeline};
 pub use node::{Node, Section};
 pub use page::Page;
 use samplers::Registry;
-pub use signal::{Signal, Source};
+pub use signal::{EXACT_MARKOV_NODES, Signal, Source};
 pub use supplied::Supplied;
 
 use crate::error::Result;
 
 /// The top-level keys of every kind of config.
-const COMMON_KEYS: [&str; 6] = ["kind", "title", "caption", "figure", "include", "only"];
+const COMMON_KEYS: [&str; 7] =
+    ["kind", "title", "printed_as", "caption", "figure", "include", "only"];
 
 /// What reading a config depends on, beside its files.
 pub struct Reader<'a> {

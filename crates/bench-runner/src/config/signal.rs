@@ -1,8 +1,9 @@
 //! `[[signal]]`: a Gaussian model, or measured snapshots.
 
 use faer::Mat;
-use graphs::SignalModel;
 use graphs::limits::MAX_NODES;
+use graphs::{MarkovField, SignalModel};
+use gsp_core::{Exec, dot, stream};
 use serde_json::{Value, json};
 
 use super::axes::share_of;
@@ -11,9 +12,15 @@ use crate::error::Result;
 use crate::statistics::mean;
 
 const MOST_VARIANCE: f64 = 1e100;
+/// A Markov field's variance and closed-form error take a solve for each node, up to this many.
+pub const EXACT_MARKOV_NODES: usize = 5000;
 
 pub enum Source {
     Simulated(SignalModel),
+    /// A Gaussian field with precision L + δI.
+    Markov {
+        delta: f64,
+    },
     /// N × T, without gaps.
     Measured(Mat<f64>),
 }
@@ -26,7 +33,7 @@ pub struct Signal {
     pub bandwidth: usize,
     pub source: Source,
     pub noise_variance: f64,
-    /// What the SNR compares the noise with: the mean variance in the band, or of measured values.
+    /// What the SNR compares the noise with: the mean variance in the band, or of a node.
     pub power: f64,
     /// Everything that decides it.
     pub settings: Value,
@@ -62,10 +69,14 @@ impl Signal {
     }
 
     fn read(name: &str, table: &Node, network: &Network) -> Result<Self> {
+        let model = table.field("model").map(|node| node.choice(&["bandlimited", "markov"]));
+        let is_markov = model.transpose()? == Some(1);
         let own_keys: &[&str] = if table.field("file").is_some() {
             &["missing", "columns", "sheet", "encoding"]
+        } else if is_markov {
+            &["model", "delta"]
         } else {
-            &["variance", "spectrum", "tail_variance"]
+            &["model", "variance", "spectrum", "tail_variance"]
         };
         let section = table.section(
             &[&["name", "bandwidth", "noise_variance", "file", "graph"], own_keys].concat(),
@@ -93,6 +104,10 @@ impl Signal {
             let level = Mat::full(snapshots.nrows(), snapshots.ncols(), snapshots.sum() / count);
             let power = (&snapshots - level).squared_norm_l2() / count;
             (Source::Measured(snapshots), power)
+        } else if is_markov {
+            let delta = section.maybe("delta", |node| node.number(1e-12..=1e12))?.unwrap_or(0.01);
+            (settings["model"], settings["delta"]) = ("markov".into(), delta.into());
+            (Source::Markov { delta }, markov_power(network, delta)?)
         } else {
             let (spectrum, tail) = (
                 spectrum(&section, bandwidth)?,
@@ -128,6 +143,23 @@ impl Signal {
     pub fn model(&self) -> Option<&SignalModel> {
         if let Source::Simulated(model) = &self.source { Some(model) } else { None }
     }
+}
+
+/// A node's mean variance on one graph of the network, so that all its graphs get the same noise.
+fn markov_power(network: &Network, delta: f64) -> Result<f64> {
+    const DRAWS: usize = 16;
+    let graph = network.specimen()?;
+    let power = || {
+        let field =
+            MarkovField::new(graph.laplacian(), network.normalisation, delta, &Exec::sequential())?;
+        if network.nodes <= EXACT_MARKOV_NODES {
+            return field.mean_variance();
+        }
+        let mut rng = stream(0, &["markov power"]);
+        let energies = (0..DRAWS).map(|_| field.draw(&mut rng).map(|signal| dot(&signal, &signal)));
+        Ok(energies.sum::<Result<f64, _>>()? / (DRAWS * network.nodes) as f64)
+    };
+    power().map_err(|error| network.node.error(error))
 }
 
 fn variance(section: &Section, key: &str) -> Result<Option<f64>> {

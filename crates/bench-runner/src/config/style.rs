@@ -1,17 +1,28 @@
 //! How a method's curve is drawn.
 
 use figures::{Line, Marker, Style};
-use samplers::BasisChoice;
+use samplers::{BasisChoice, Registry};
 
-use super::{Node, Pipeline};
+use super::{Method, Node, Pipeline};
 use crate::error::Result;
 
-/// The sampler gives the colour and the marker. An estimator on the Givens basis dashes the line,
-/// and a sampler that is moved off it dots it.
-pub(super) fn usual_style(name: &str, pipeline: &Pipeline) -> Style {
+/// Whether the sampler or the estimator is the user's own.
+pub(super) fn is_own(pipeline: &Pipeline) -> bool {
+    let builtin = Registry::builtin();
+    pipeline.sampler_facts.registered.is_none_or(|name| builtin.sampler(name).is_err())
+        || pipeline.estimator_facts.registered.is_none_or(|name| builtin.estimator(name).is_err())
+}
+
+/// A user's own methods get colours that no other has, in turn. Otherwise the sampler gives
+/// the colour and the marker. An estimator on the Givens basis dashes the line, and a sampler that
+/// is moved off it dots it.
+pub(super) fn usual_style(pipeline: &Pipeline, earlier: &[Method]) -> Style {
+    if is_own(pipeline) {
+        return Style::own(earlier.iter().filter(|method| method.is_own).count());
+    }
     let (sampler, estimator) = (&pipeline.sampler_facts, &pipeline.estimator_facts);
     let is_givens = |basis| matches!(basis, Some(BasisChoice::Givens(_)));
-    let mut style = Style::of(sampler.registered.unwrap_or(&format!("{name} ")));
+    let mut style = Style::of(sampler.registered.unwrap_or_default());
     if is_givens(estimator.basis) {
         style.line = Line::Dashed;
     } else if is_givens(sampler.default_basis) && !is_givens(sampler.basis) {

@@ -1,11 +1,14 @@
 //! The report's markup. Every piece of stored text goes through `escape`.
 
-use super::Entry;
+use super::{Entry, Record, verdicts};
+use crate::table::significant;
 
 /// A longer table is cut, so that a browser can still lay out the page.
 const MOST_ROWS: usize = 2000;
+/// The width below which style.css lays the page out for a phone.
+const PHONE: &str = "(max-width: 40rem)";
 
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -14,58 +17,46 @@ fn escape(text: &str) -> String {
 }
 
 pub(super) fn page(entries: &[Entry]) -> String {
-    let link = |(index, entry): (usize, &Entry)| {
-        format!("<a href=\"#result-{index}\">{}</a>\n", escape(&entry.name))
+    let numbered: Vec<(usize, &Entry)> = entries.iter().enumerate().collect();
+    let (paper, others): (Vec<_>, Vec<_>) =
+        numbered.iter().partition(|(_, entry)| !entry.manifest.printed_as.is_empty());
+    let claims = numbered.iter().filter(|(_, entry)| entry.manifest.kind == "claims");
+    let verdict_links: String = (claims.clone())
+        .map(|(index, _)| {
+            format!("<li><a href=\"#verdicts-{index}\">Verdicts on the paper's claims</a>\n")
+        })
+        .collect();
+    let links = |entries: &[(usize, &Entry)]| {
+        let link = |&(index, entry): &(usize, &Entry)| {
+            format!("<li><a href=\"#result-{index}\">{}</a>\n", heading(entry))
+        };
+        entries.iter().map(link).collect::<String>()
     };
-    let links: String = entries.iter().enumerate().map(link).collect();
-    let verdicts: String =
-        entries.iter().filter(|entry| entry.manifest.kind == "claims").map(verdicts).collect();
-    let sections: String = entries.iter().enumerate().map(section).collect();
+    let other_name = if paper.is_empty() { "Results" } else { "Other results" };
+    let menu: String =
+        [("The paper", verdict_links + &links(&paper)), (other_name, links(&others))]
+            .iter()
+            .filter(|(_, links)| !links.is_empty())
+            .map(|(name, links)| format!("<div><h2>{name}</h2>\n<ul>\n{links}</ul></div>\n"))
+            .collect();
+    let verdicts: String = claims
+        .map(|(index, entry)| {
+            format!("<h2 id=\"verdicts-{index}\">Verdicts</h2>\n{}", verdicts::section(entry))
+        })
+        .collect();
+    let sections: String = numbered.into_iter().map(section).collect();
     let style = include_str!("style.css");
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>Sampling on graphs: results</title>\n<style>\n{style}</style>\n\
-         <h1>Sampling on graphs: results</h1>\n<nav>\n{links}</nav>\n{verdicts}{sections}</html>\n"
+         <h1>Sampling on graphs: results</h1>\n<nav>\n{menu}</nav>\n{verdicts}{sections}</html>\n"
     )
 }
 
-fn verdicts(entry: &Entry) -> String {
-    let Some((header, claims)) = entry.table.split_first() else { return String::new() };
-    let cell = |claim: &[String], column: &str| {
-        header
-            .iter()
-            .zip(claim)
-            .find(|(name, _)| *name == column)
-            .map_or(String::new(), |(_, text)| escape(text))
-    };
-    let line = |claim: &Vec<String>| {
-        let [verdict, statement, test, cases, exact, eigen_free] =
-            ["verdict", "statement", "test", "cases", "passed_exact", "passed_eigen_free"]
-                .map(|column| cell(claim, column));
-        let passed = if exact == eigen_free {
-            format!("{exact} of {cases}")
-        } else {
-            format!("{exact} of {cases} exact, <br>{eigen_free} of {cases} eigen-free")
-        };
-        let class = verdict.replace(' ', "-");
-        format!(
-            "<tr><td><span class=\"verdict {class}\">{verdict}</span><td>{statement}<div class=\"quiet\">{test}</div><td>{passed}\n"
-        )
-    };
-    let count =
-        |verdict: &str| claims.iter().filter(|claim| cell(claim, "verdict") == verdict).count();
-    format!(
-        "<h2>Verdicts</h2>\n<p>Of the paper's {} claims, {} hold, {} hold in part and {} fail. A claim holds when its cases \
-         pass under both readings of FAGOD's estimator, exact and eigen-free. It fails when fewer than half pass under \
-         each, or when a theorem has a counterexample.</p>\n\
-         <table class=\"verdicts\">\n<thead><tr><th>Verdict<th>Claim and test<th>Cases passed</thead>\n{}</table>\n",
-        claims.len(),
-        count("holds"),
-        count("holds in part"),
-        count("fails"),
-        claims.iter().map(line).collect::<String>(),
-    )
+fn heading(entry: &Entry) -> String {
+    let (number, title) = (escape(&entry.manifest.printed_as), escape(&entry.manifest.title));
+    if number.is_empty() { title } else { format!("<b>{number}</b> {title}") }
 }
 
 fn section((index, entry): (usize, &Entry)) -> String {
@@ -73,6 +64,29 @@ fn section((index, entry): (usize, &Entry)) -> String {
     let [name, title, caption, command] =
         [&entry.name, &manifest.title, &manifest.caption, &manifest.command]
             .map(|text| escape(text));
+    let rows = entry.table.len().saturating_sub(1);
+    let extent = if rows > MOST_ROWS {
+        format!("the first {MOST_ROWS} of {rows} rows")
+    } else {
+        format!("{rows} rows")
+    };
+    let narrow = entry.narrow_svg.as_ref().filter(|&narrow| *narrow != entry.svg);
+    let narrow = narrow.map_or(String::new(), |svg| {
+        format!("<source media=\"{PHONE}\" srcset=\"{}\">", data_url(svg))
+    });
+    format!(
+        "<section id=\"result-{index}\">\n<h2>{} <small>{name}</small></h2>\n\
+         <figure><picture>{narrow}<img alt=\"{title}\" src=\"{}\"></picture>\n<figcaption>{caption}</figcaption></figure>\n\
+         {}<pre>{command}</pre>\n\
+         <details><summary>summary.csv ({extent})</summary>{}</details>\n</section>\n",
+        heading(entry),
+        data_url(&entry.svg),
+        ranking(&entry.ranking),
+        table(&entry.table),
+    )
+}
+
+fn table(lines: &[Vec<String>]) -> String {
     let line = |(line, cells): (usize, &Vec<String>)| {
         let tag = if line == 0 { "<th>" } else { "<td>" };
         format!(
@@ -80,27 +94,50 @@ fn section((index, entry): (usize, &Entry)) -> String {
             cells.iter().map(|cell| format!("{tag}{}", escape(cell))).collect::<String>()
         )
     };
-    let lines: String = entry.table.iter().take(1 + MOST_ROWS).enumerate().map(line).collect();
-    let rows = entry.table.len().saturating_sub(1);
-    let extent = if rows > MOST_ROWS {
-        format!("the first {MOST_ROWS} of {rows} rows")
-    } else {
-        format!("{rows} rows")
+    let lines: String = lines.iter().take(1 + MOST_ROWS).enumerate().map(line).collect();
+    format!("<div class=\"scroll\"><table>\n{lines}</table></div>")
+}
+
+fn ranking(stored: &[Vec<String>]) -> String {
+    let methods = Record::all(stored);
+    let [first, _, ..] = &methods[..] else { return String::new() };
+    let line = |method: &Record| {
+        let number = |column| method.get(column).parse::<f64>().ok();
+        let shown = |column, digits| {
+            number(column).map_or("–".to_owned(), |value| significant(value, digits))
+        };
+        let leading = number("best").unwrap_or(0.0) + number("tied").unwrap_or(0.0);
+        let mut leading = format!("{leading} of {}", method.get("points"));
+        if number("failed").is_some_and(|failed| failed > 0.0) {
+            leading += &format!(", {} failed", method.get("failed"));
+        }
+        let is_tiny = number("p_holm").is_some_and(|p| p < 0.001);
+        let p_value = if is_tiny { "< 0.001".to_owned() } else { shown("p_holm", 2) };
+        vec![
+            method.get("method").to_owned(),
+            shown("mean_rank", 3),
+            shown("error_over_best", 3),
+            leading,
+            p_value,
+        ]
     };
+    let header = ["Method", "Mean rank", "Error over best", "Best or tied", "p"].map(String::from);
+    let lines: Vec<Vec<String>> =
+        [header.into()].into_iter().chain(methods.iter().map(line)).collect();
     format!(
-        "<section id=\"result-{index}\">\n<h2>{title} <small>{name}</small></h2>\n\
-         <figure><div class=\"scroll\"><img alt=\"{title}\" src=\"{}\"></div>\n<figcaption>{caption}</figcaption></figure>\n\
-         <pre>{command}</pre>\n\
-         <details><summary>summary.csv ({extent})</summary><div class=\"scroll\"><table>\n{lines}</table></div></details>\n</section>\n",
-        data_url(&entry.svg),
+        "<details class=\"ranking\" open><summary>Ranking</summary>{}\n<p class=\"quiet\">Over the points at which each \
+         method is defined. p is that of a paired test against {}, with Holm's correction.</p></details>\n",
+        table(&lines),
+        escape(first.get("method")),
     )
 }
 
 /// As an image, an SVG can run no script, whoever has edited it.
 fn data_url(svg: &str) -> String {
     let mut url = String::from("data:image/svg+xml;charset=utf-8,");
-    for byte in svg.bytes() {
-        if b"%#\"&<>".contains(&byte) || !(b' '..=b'~').contains(&byte) {
+    for byte in svg.trim_end().bytes() {
+        // A space would end the address in a `srcset`.
+        if b"%#\"&<>".contains(&byte) || !byte.is_ascii_graphic() {
             url += &format!("%{byte:02X}");
         } else {
             url.push(byte.into());

@@ -1,6 +1,7 @@
 //! `bench-runner report`: one self-contained page from a folder of results.
 
 mod html;
+mod verdicts;
 
 use std::fs;
 use std::path::Path;
@@ -18,6 +19,30 @@ struct Entry {
     svg: String,
     /// The summary's header, then its rows.
     table: Vec<Vec<String>>,
+    /// The results of the first release have neither of these, and only a sweep has a ranking.
+    narrow_svg: Option<String>,
+    ranking: Vec<Vec<String>>,
+}
+
+/// One row of a stored table.
+struct Record<'a> {
+    header: &'a [String],
+    cells: &'a [String],
+}
+
+impl<'a> Record<'a> {
+    fn all(table: &'a [Vec<String>]) -> Vec<Self> {
+        table.iter().skip(1).map(|cells| Self { header: &table[0], cells }).collect()
+    }
+
+    /// Empty if there is no such column.
+    fn get(&self, column: &str) -> &'a str {
+        self.header
+            .iter()
+            .zip(self.cells)
+            .find(|(name, _)| *name == column)
+            .map_or("", |(_, cell)| cell)
+    }
 }
 
 impl Entry {
@@ -41,22 +66,40 @@ impl Entry {
                 "{folder} has format {format}, and this version reads up to {MANIFEST_FORMAT}: upgrade bench-runner"
             )));
         }
-        let summary = text("summary.csv")?;
-        let records = csv::ReaderBuilder::new()
-            .has_headers(false)
-            .from_reader(summary.as_bytes())
-            .into_records();
-        let table = records
-            .map(|record| Ok(record?.iter().map(|cell| unguard_cell(cell).to_owned()).collect()));
+        let table = |file: &str| {
+            let text = text(file)?;
+            let records = csv::ReaderBuilder::new()
+                .has_headers(false)
+                .from_reader(text.as_bytes())
+                .into_records();
+            records
+                .map(|record| {
+                    Ok(record?.iter().map(|cell| unguard_cell(cell).to_owned()).collect())
+                })
+                .collect::<Result<_, csv::Error>>()
+                .map_err(|error| damaged(file, &error))
+        };
+        let manifest: Manifest =
+            serde_json::from_value(manifest).map_err(|error| damaged("manifest.json", &error))?;
+        let has = |file: &str| folder.join(file).exists();
         Ok(Self {
             name: folder.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            manifest: serde_json::from_value(manifest)
-                .map_err(|error| damaged("manifest.json", &error))?,
             svg: text("figure.svg")?,
-            table: table
-                .collect::<Result<_, csv::Error>>()
-                .map_err(|error| damaged("summary.csv", &error))?,
+            narrow_svg: has("figure-narrow.svg").then(|| text("figure-narrow.svg")).transpose()?,
+            table: table("summary.csv")?,
+            ranking: if manifest.kind == "sweep" && has("ranking.csv") {
+                table("ranking.csv")?
+            } else {
+                Vec::new()
+            },
+            manifest,
         })
+    }
+
+    /// The first number in its printed name, so that Fig. 10 follows Fig. 9.
+    fn printed_number(&self) -> u32 {
+        let mut numbers = self.manifest.printed_as.split(|letter: char| !letter.is_ascii_digit());
+        numbers.find_map(|digits| digits.parse().ok()).unwrap_or(u32::MAX)
     }
 }
 
@@ -76,9 +119,14 @@ pub fn write(folder: &Path) -> Result<()> {
     if entries.is_empty() {
         return Err(empty(&"no folder in it has a manifest.json"));
     }
-    // Sorting by command keeps each folder of configs together.
+    // The paper's figures come first. Sorting by command then keeps each folder of configs together.
     entries.sort_by_key(|entry| {
-        (entry.manifest.kind != "claims", entry.manifest.command.clone(), entry.name.clone())
+        (
+            entry.printed_number(),
+            entry.manifest.kind != "claims",
+            entry.manifest.command.clone(),
+            entry.name.clone(),
+        )
     });
     let path = folder.join("index.html");
     write_atomically(&path, html::page(&entries).as_bytes())?;

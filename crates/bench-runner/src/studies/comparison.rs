@@ -1,6 +1,5 @@
 //! `kind = "sweep"`, the default: a sweep's rows as a figure and tables.
 
-use figures::Chart;
 use serde_json::Value;
 
 use super::{Experiment, Kind, Outcome};
@@ -32,14 +31,17 @@ impl Experiment for Comparison {
 
     fn conclude(&self, page: &Page, measured: &[Cells], _: &Context) -> Result<Outcome> {
         let (sweep, rows) = (&self.0, sweep::rows(&measured[0]));
-        let (panels, columns) = sweep::panels(sweep, page, &rows);
-        let blank = page.chart(columns, &sweep::legend(sweep, page, &rows));
-        let chart = panels.into_iter().fold(blank, Chart::panel);
+        let chart = sweep::chart(sweep, page, &rows);
+        let mut summary = sweep::summary(sweep, &rows);
+        if page.in_decibels {
+            let levels = rows.iter().map(|row| sweep::decibels(sweep, page, row));
+            summary.add_column("mse_db", levels.map(|level| level.map(|level| level.mean).into()));
+        }
         let (figure, attachments) =
             rayon::join(|| chart.draw(), || sweep::attachments(&measured[0], page, &rows));
         Ok(Outcome {
             figure: figure?,
-            summary: sweep::summary(sweep, &rows),
+            summary,
             digest: sweep::digest(sweep, page, &rows),
             attachments: attachments?,
         })

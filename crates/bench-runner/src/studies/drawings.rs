@@ -1,12 +1,12 @@
 //! `kind = "graphs"`: a drawing of each graph, with its counts.
 
-use figures::{Drawing, draw_graphs};
+use figures::{Drawing, draw_graphs_at};
 use serde_json::{Value, json};
 
 use super::{Experiment, Kind, Outcome};
 use crate::config::{Ensemble, Page};
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::statistics::mean;
 use crate::sweep::Cells;
 use crate::table::{Table, row};
@@ -45,8 +45,10 @@ impl Experiment for Drawings {
             .map(|network| self.0.instances_of(network)[0].graph())
             .collect::<Result<Vec<_>>>()?;
         let mut summary = Table::new("graph nodes edges mean_weighted_degree");
+        let places = graphs.iter().map(|graph| graph.layout().map_err(Error::run));
+        let places = places.collect::<Result<Vec<_>>>()?;
         let mut drawings = Vec::new();
-        for (network, graph) in self.0.networks.iter().zip(&graphs) {
+        for ((network, graph), places) in self.0.networks.iter().zip(&graphs).zip(&places) {
             let laplacian = graph.laplacian();
             summary.push(row![
                 &*network.name,
@@ -59,12 +61,12 @@ impl Experiment for Drawings {
                 .map_or(network.name.clone(), |model| format!("{}: {model}", network.name));
             drawings.push(Drawing::new(
                 heading,
-                graph.coordinates().unwrap_or_default(),
+                places,
                 laplacian.edges().map(|(from, to, _)| (from, to)),
             ));
         }
         Ok(Outcome {
-            figure: draw_graphs(&page.title, &drawings)?,
+            figure: draw_graphs_at(&page.title, &drawings, page.width)?,
             digest: summary.to_string(),
             summary,
             attachments: Vec::new(),

@@ -4,7 +4,7 @@ use figures::{Panel, Series, Style};
 use graphs::limits::MAX_NODES;
 use gsp_core::Exec;
 use rayon::prelude::*;
-use samplers::{GraphCache, Params, Problem, Registry};
+use samplers::{Params, Problem, Registry};
 
 use crate::config::{Ensemble, Instance, Network, Section};
 use crate::error::Result;
@@ -32,7 +32,7 @@ pub fn observe<'a>(
 ) -> Result<Vec<Observation<'a>>> {
     let on_graph = |instance: Instance| {
         let graph = instance.graph()?;
-        let cache = GraphCache::new(graph.laplacian(), Exec::sequential());
+        let cache = instance.network.cache(&graph, Exec::sequential());
         measure(instance, &Problem::new(&cache, bandwidth)?)
     };
     let mut observations = Vec::new();

@@ -77,7 +77,8 @@ impl Draws<'_> {
         let Self { name, pipeline, trials, .. } = *self;
         let (properties, count) = (pipeline.sampler.properties(), trials.count());
         let is_defined = |&samples: &usize| {
-            pipeline.accepts(Size::new(problem.nodes(), problem.bandwidth(), samples)).is_ok()
+            let size = Size::new(problem.nodes(), problem.bandwidth(), samples);
+            pipeline.accepts(size, problem.cache().normalisation()).is_ok()
         };
         let mut results: Vec<Option<Result<Scored, Error>>> = samples
             .iter()

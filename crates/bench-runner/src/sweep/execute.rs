@@ -103,10 +103,10 @@ fn on_one_graph(
     }
     let graph = cells[0].instance.graph()?;
     let shown = task.clone();
-    let cache = GraphCache::new(
-        graph.laplacian(),
-        Exec::sequential().with_progress(move |stage, _, _| shown.show(stage)),
-    );
+    let cache = cells[0]
+        .instance
+        .network
+        .cache(&graph, Exec::sequential().with_progress(move |stage, _, _| shown.show(stage)));
     let trials: Vec<OnceLock<Result<Trials, samplers::Error>>> =
         cells.iter().map(|_| OnceLock::new()).collect();
     let finish = |(index, stored): (usize, Option<Finished>)| {

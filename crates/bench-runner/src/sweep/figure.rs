@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use figures::{Panel, Series, Style};
+use figures::{Axis, Chart, Panel, Series, Style};
 
-use super::{FLOOR, Row, Sweep};
+use super::{FLOOR, Row, Sweep, dots};
 use crate::config::{Dimension, Page};
-use crate::statistics::Estimate;
+use crate::statistics::{Estimate, mean};
 use crate::table::significant;
 
 const MOST_PANELS: usize = 200;
@@ -63,12 +63,49 @@ pub(super) fn x_label(sweep: &Sweep) -> &str {
     }
 }
 
+/// The symbol of the quantity along the horizontal axis.
+pub(super) fn symbol(sweep: &Sweep) -> &str {
+    let along = dimensions(sweep).into_iter().find(|&(dimension, ..)| dimension == sweep.axes.x);
+    along.map_or("", |(_, symbol, _)| symbol)
+}
+
+/// What [`plotted`] gives.
+pub(super) fn y_label(sweep: &Sweep, page: &Page) -> &'static str {
+    match (plots_expected(sweep, page), page.in_decibels) {
+        (false, false) => "RMSE",
+        (true, false) => "Expected RMSE",
+        (false, true) => "MSE (dB)",
+        (true, true) => "Expected MSE (dB)",
+    }
+}
+
 pub(super) fn plots_expected(sweep: &Sweep, page: &Page) -> bool {
     page.expected.unwrap_or(sweep.floor)
 }
 
 pub(super) fn plotted(sweep: &Sweep, page: &Page, row: &Row) -> Option<Estimate> {
-    if plots_expected(sweep, page) { row.rmse_expected() } else { row.rmse() }
+    match (page.in_decibels, plots_expected(sweep, page)) {
+        (true, _) => decibels(sweep, page, row),
+        (false, true) => row.rmse_expected(),
+        (false, false) => row.rmse(),
+    }
+}
+
+/// 10 log₁₀ of the mean squared error, with its interval carried over to first order.
+pub fn decibels(sweep: &Sweep, page: &Page, row: &Row) -> Option<Estimate> {
+    let squares = |errors: &[f64]| Vec::from_iter(errors.iter().map(|error| error * error));
+    let independent = match row.errors[..] {
+        _ if plots_expected(sweep, page) => squares(&row.expected),
+        [errors] => squares(errors),
+        _ => row.errors.iter().map(|errors| mean(&squares(errors))).collect(),
+    };
+    let square = (!independent.is_empty()).then(|| Estimate::of(&independent))?;
+    // A perfect result is drawn where rounding would have put it.
+    let level = square.mean.max(f64::EPSILON.powi(2) * row.signal.power).max(f64::MIN_POSITIVE);
+    let interval =
+        square.interval.map(|interval| 10.0 * std::f64::consts::LOG10_E * interval / level);
+    Some(Estimate { mean: 10.0 * level.log10(), interval })
+        .filter(|level| (level.mean + level.bar()).is_finite())
 }
 
 /// Each panel's heading and rows, in reading order.
@@ -104,23 +141,32 @@ pub(super) fn curves(sweep: &Sweep) -> Vec<(&str, Style)> {
     methods.chain(sweep.floor.then(|| (FLOOR, Style::of(FLOOR)))).collect()
 }
 
-/// The panels, and how many make a row.
+/// The sweep's figure, in the layout that the page asks for.
+pub fn chart(sweep: &Sweep, page: &Page, rows: &[Row]) -> Chart {
+    let ((curves, columns), legend) = (panels(sweep, page, rows), legend(sweep, page, rows));
+    if page.is_ranked && !rows.is_empty() {
+        let blank = page.chart(columns, &format!("{legend} The summary has every point."));
+        return dots::panels(sweep, page, rows).into_iter().fold(blank, Chart::ranked);
+    }
+    curves.into_iter().fold(page.chart(columns, &legend), Chart::panel)
+}
+
+/// The panels of curves, and how many make a row.
 pub fn panels(sweep: &Sweep, page: &Page, rows: &[Row]) -> (Vec<Panel>, usize) {
-    let y_label = if plots_expected(sweep, page) { "Expected RMSE" } else { "RMSE" };
-    let blank = |heading: String| {
-        Panel::new(
-            heading,
-            page.x_axis(x_label(sweep), false),
-            page.y_axis(y_label, false).shedding_outliers(),
-        )
+    let y_axis = match page.in_decibels {
+        true => Axis::linear(y_label(sweep, page)),
+        false => page.y_axis(y_label(sweep, page), false).shedding_outliers(),
     };
+    let blank =
+        |heading: String| Panel::new(heading, page.x_axis(x_label(sweep), false), y_axis.clone());
     let panel = |(heading, members): (String, Vec<&Row>)| {
         curves(sweep).into_iter().fold(blank(heading), |panel, (name, style)| {
             let own = members.iter().filter(|row| row.method == name);
             let points = own
                 .filter_map(|row| Some((row.position(sweep.axes.x), plotted(sweep, page, row)?)));
+            let is_own = sweep.methods.iter().any(|method| method.is_own && method.name == name);
             panel.series(
-                points.fold(Series::new(name, style), |series, (x, y)| {
+                points.fold(Series::new(name, style).emphasised(is_own), |series, (x, y)| {
                     series.point(x, y.mean, y.bar())
                 }),
             )

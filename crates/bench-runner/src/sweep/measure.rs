@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use faer::{Mat, MatRef};
-use graphs::standard_normal;
-use gsp_core::{Stream, dense};
+use graphs::{MarkovField, standard_normal};
+use gsp_core::{Factor, Stream, dense};
 use samplers::{BasisChoice, Error, GraphCache, Problem};
 use serde::{Deserialize, Serialize};
 
-use crate::config::{Instance, Pipeline, Signal, Source};
+use crate::config::{EXACT_MARKOV_NODES, Instance, Pipeline, Signal, Source};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Noise {
@@ -47,6 +47,7 @@ pub enum Point {
 pub struct Trials<'a> {
     instance: Instance<'a>,
     signal: &'a Signal,
+    field: Option<MarkovField<'a>>,
     truth: Mat<f64>,
     noise: Mat<f64>,
 }
@@ -56,10 +57,17 @@ impl<'a> Trials<'a> {
         instance: Instance<'a>,
         signal: &'a Signal,
         count: usize,
-        cache: &GraphCache,
+        cache: &GraphCache<'a>,
     ) -> Result<Self, Error> {
         let nodes = instance.network.nodes;
         let (mut truth, mut noise) = (Mat::zeros(nodes, count), Mat::zeros(nodes, count));
+        let field = match signal.source {
+            Source::Markov { delta } => Some(
+                MarkovField::new(cache.laplacian(), cache.normalisation(), delta, cache.exec())
+                    .map_err(failed)?,
+            ),
+            _ => None,
+        };
         for trial in 0..count {
             let mut rng = instance.stream(&["trial", &trial.to_string()]);
             noise.col_as_slice_mut(trial).copy_from_slice(&standard_normal(nodes, &mut rng));
@@ -68,13 +76,19 @@ impl<'a> Trials<'a> {
                     let drawn = model.draw(cache.exact(signal.bandwidth)?.vectors(), &mut rng);
                     truth.col_as_slice_mut(trial).copy_from_slice(&drawn);
                 }
+                Source::Markov { .. } => {
+                    let drawn = field.as_ref().map(|field| field.draw(&mut rng)).transpose();
+                    truth
+                        .col_as_slice_mut(trial)
+                        .copy_from_slice(&drawn.map_err(failed)?.unwrap_or_default());
+                }
                 // Spread over the whole file, where it has more snapshots than trials.
                 Source::Measured(snapshots) => {
                     truth.col_mut(trial).copy_from(snapshots.col(trial * snapshots.ncols() / count))
                 }
             }
         }
-        Ok(Self { instance, signal, truth, noise })
+        Ok(Self { instance, signal, field, truth, noise })
     }
 
     pub(super) fn count(&self) -> usize {
@@ -92,6 +106,13 @@ impl<'a> Trials<'a> {
         let mut problem = Problem::new(cache, self.signal.bandwidth)?;
         if let Some(model) = self.signal.model().filter(|_| pipeline.needs_prior()) {
             let prior = model.prior(&*problem.factor(BasisChoice::Exact)?);
+            problem = problem.with_prior(Arc::new(prior))?;
+        }
+        if let (Source::Markov { delta }, true) = (&self.signal.source, pipeline.needs_prior()) {
+            let basis = cache.exact(self.signal.bandwidth)?;
+            let prior = Factor::from_fn(problem.nodes(), problem.bandwidth(), |node, k| {
+                basis.vectors().row(node)[k] / (basis.eigenvalues()[k] + delta).sqrt()
+            });
             problem = problem.with_prior(Arc::new(prior))?;
         }
         Ok(if pipeline.needs_noise() {
@@ -149,6 +170,12 @@ impl<'a> Trials<'a> {
                     noise.variance,
                 ));
             }
+            if let (Some(field), Some(matrix)) = (&self.field, &matrix)
+                && problem.nodes() <= EXACT_MARKOV_NODES
+            {
+                let square = field.expected_squared_error(nodes, matrix.as_ref(), noise.variance);
+                expected_square = Some(square.map_err(failed)?);
+            }
             if !errors.iter().chain(&expected_square).all(|&value| value < 1e290) {
                 return Err(Error::Failed(
                     "the error is too large for a double: use smaller variances, or ridge"
@@ -165,6 +192,10 @@ impl<'a> Trials<'a> {
 pub struct Errors {
     pub(super) each_trial: Vec<f64>,
     pub expected_square: Option<f64>,
+}
+
+fn failed(error: graphs::Error) -> Error {
+    Error::Failed(error.to_string())
 }
 
 fn rebuild(

@@ -1,5 +1,6 @@
 //! The usual kind of config: every method on every graph and signal, over M, SNR, N or a parameter.
 
+mod dots;
 mod draws;
 mod execute;
 mod figure;
@@ -11,8 +12,9 @@ mod rows;
 mod tables;
 mod typeset;
 
+pub use dots::spaced_out;
 pub use execute::{Cells, execute};
-pub use figure::{legend, panels};
+pub use figure::{chart, decibels, legend, panels};
 pub use measure::{Noise, Trials};
 pub use picks::graph_files;
 pub use plan::Shard;
@@ -21,7 +23,7 @@ use samplers::Size;
 use serde_json::{Value, json};
 pub use tables::{attachments, digest, summary};
 
-use crate::config::{Axes, Ensemble, Method, Node, Reader, Section, Signal, Source};
+use crate::config::{Axes, Ensemble, Method, Network, Node, Reader, Section, Signal, Source};
 use crate::error::Result;
 
 pub const KEYS: &[&str] =
@@ -114,7 +116,7 @@ impl Sweep {
                     .map_err(|error| network.node.error(error))?;
                 if self.floor && signal.model().is_none() {
                     return Err(top.need("floor")?.error(format!(
-                        "the floor needs a model, and `{}` is measured: turn it off",
+                        "the floor needs a bandlimited model, and `{}` is not one: turn it off",
                         signal.name
                     )));
                 }
@@ -122,7 +124,7 @@ impl Sweep {
                     let sizes = samples
                         .iter()
                         .map(|&samples| Size::new(network.nodes, signal.bandwidth, samples));
-                    self.check_method(method, signal, sizes).map_err(|problem| {
+                    self.check_method(method, network, signal, sizes).map_err(|problem| {
                         method
                             .node
                             .error(format!("`{}` on `{}`: {problem}", method.name, network.name))
@@ -136,11 +138,12 @@ impl Sweep {
     fn check_method(
         &self,
         method: &Method,
+        network: &Network,
         signal: &Signal,
         sizes: impl Iterator<Item = Size> + Clone,
     ) -> Result<(), String> {
         for pipeline in &method.pipelines {
-            if pipeline.needs_prior() && signal.model().is_none() {
+            if pipeline.needs_prior() && signal.is_measured() {
                 return Err(format!(
                     "a prior needs a model, and `{}` is measured: use the exact basis",
                     signal.name
@@ -155,7 +158,9 @@ impl Sweep {
                 ));
             }
             if !pipeline.only_where_defined {
-                let refusal = sizes.clone().try_for_each(|size| pipeline.accepts(size));
+                let refusal = sizes
+                    .clone()
+                    .try_for_each(|size| pipeline.accepts(size, network.normalisation));
                 refusal.map_err(|refusal| {
                     format!("{refusal}. To leave such points out, set only_where_defined = true")
                 })?;
@@ -181,7 +186,7 @@ impl Sweep {
     /// A trial takes one snapshot, so a file may hold fewer than were asked for.
     fn trials_of(&self, signal: &Signal) -> usize {
         match &signal.source {
-            Source::Simulated(_) => self.trials,
+            Source::Simulated(_) | Source::Markov { .. } => self.trials,
             Source::Measured(snapshots) => self.trials.min(snapshots.ncols()),
         }
     }

@@ -2,7 +2,7 @@
 
 use polars_core::prelude::{Column, DataFrame};
 
-use super::figure::{curves, group, plots_expected, plotted, x_label};
+use super::figure::{curves, group, plotted, x_label, y_label};
 use super::ranking::Ranking;
 use super::{Cells, Row, Sweep, picks, typeset};
 use crate::config::Page;
@@ -119,8 +119,9 @@ pub fn digest(sweep: &Sweep, page: &Page, rows: &[Row]) -> String {
     let groups = group(sweep, rows);
     for (heading, members) in groups.iter().take(MOST_DIGEST_PANELS) {
         let shown = |row: &&Row| {
-            plotted(sweep, page, row)
-                .map_or("failed".to_owned(), |value| significant(value.mean, 2))
+            plotted(sweep, page, row).map_or("failed".to_owned(), |value| {
+                significant(value.mean, 2 + usize::from(page.in_decibels))
+            })
         };
         let ends = |&(name, _): &(&str, _)| {
             let own: Vec<&Row> = members.iter().copied().filter(|row| row.method == name).collect();
@@ -135,6 +136,6 @@ pub fn digest(sweep: &Sweep, page: &Page, rows: &[Row]) -> String {
     let places: Vec<f64> = rows.iter().map(|row| position(&row)).collect();
     let [first, last] = [f64::min, f64::max]
         .map(|pick| significant(places.iter().copied().reduce(pick).unwrap_or(0.0), 6));
-    let measure = if plots_expected(sweep, page) { "Expected" } else { "Mean" };
-    format!("  {measure} RMSE as {} goes from {first} to {last}\n{table}", x_label(sweep))
+    let measure = y_label(sweep, page);
+    format!("  {measure} as {} goes from {first} to {last}\n{table}", x_label(sweep))
 }

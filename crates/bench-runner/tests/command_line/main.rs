@@ -4,6 +4,8 @@ mod bad_configs;
 #[cfg(unix)]
 mod commands;
 mod library;
+mod models;
+mod pages;
 mod paper;
 mod released;
 mod reports;

@@ -133,7 +133,8 @@ fn verdicts_follow_from_their_evidence() {
         "a.toml",
         "kind = \"claims\"\ninstances = 3\n[evidence]\nsamples = 'fig3.toml'\nnoise = 'fig4.toml'\nwide_band = 'fig5.toml'\n\
          size = 'fig6.toml'\nconvex = 'configs/convex.toml'\nsuboptimality = 'configs/fig2.toml'\n\
-         objectives = 'configs/objectives.toml'\nsupermodularity = 'alpha.toml'\ntimings = 'runs.csv'",
+         objectives = 'configs/objectives.toml'\nsupermodularity = 'alpha.toml'\ntimings = 'runs.csv'\n\
+         [tuned]\nMinFrob.method = [{ name = 'Tuned', sampler = 'minfrob', estimator = 'ridge' }]",
     );
     for (rival_seconds, speed) in [(2.0, "holds"), (0.5, "fails")] {
         let runs = |instance| {
@@ -156,11 +157,15 @@ fn verdicts_follow_from_their_evidence() {
             assert_eq!(find(&rows, &[("claim", claim)])["verdict"], verdict, "{claim}");
         }
         assert!(rows.iter().all(|row| row["graphs"] == "3"));
+        assert_eq!(find(&rows, &[("claim", "far-better-than-random")])["verdict_tuned"], "");
+        // With ridge MinFrob no longer explodes in strong noise, and Random loses its lead.
+        let noisy = find(&rows, &[("claim", "random-ahead-at-low-snr")]);
+        assert!(number(noisy, "passed_exact_tuned") < number(noisy, "passed_exact"), "{noisy:?}");
     }
     folder.ok("report");
+    let page = folder.read("results/index.html");
     assert!(
-        folder
-            .read("results/index.html")
-            .contains("<span class=\"verdict fails\">fails</span><td>Theorem 1")
+        page.contains("<span class=\"verdict fails\">fails</span><td>Theorem 1")
+            && page.contains("</span> †<td>In strong noise")
     );
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::experiments::{CONVEX, GREEDY, SWEEPS};
+use super::experiments::{CONVEX, GREEDY, SWEEPS, compares};
 use super::verdict::READINGS;
-use crate::config::{Node, Reader, Section, top_section};
+use crate::config::{Method, Node, Reader, Section, Supplied, top_section};
 use crate::error::Result;
 use crate::studies::Experiment;
 use crate::studies::objectives::{self, Objectives};
@@ -19,10 +19,14 @@ use crate::sweep::{self, Sweep};
 /// Seconds on each instance, by graph, node count and method.
 pub type Timings = BTreeMap<(String, usize, String), Vec<f64>>;
 
+/// For a baseline, the names of the methods that are its other settings.
+pub type Alternatives = BTreeMap<String, Vec<String>>;
+
 pub struct Evidence {
     pub instances: usize,
     /// In the order of [`SWEEPS`].
     pub sweeps: Vec<Sweep>,
+    pub alternatives: Alternatives,
     pub suboptimality: Suboptimality,
     pub objectives: Objectives,
     pub supermodularity: Supermodularity,
@@ -59,9 +63,13 @@ impl Evidence {
                 None => Ok(sweep),
             }
         };
+        let mut sweeps: Vec<Sweep> = SWEEPS.into_iter().map(read_sweep).collect::<Result<_>>()?;
+        let alternatives =
+            top.maybe("tuned", |tuned| add_alternatives(tuned, &mut sweeps, reader))?;
         Ok(Self {
             instances,
-            sweeps: SWEEPS.into_iter().map(read_sweep).collect::<Result<_>>()?,
+            sweeps,
+            alternatives: alternatives.unwrap_or_default(),
             suboptimality: Suboptimality::read(&top_section(
                 &load("suboptimality")?,
                 suboptimality::KIND.keys,
@@ -89,6 +97,30 @@ impl Evidence {
         evidence["supermodularity"] = self.supermodularity.settings();
         json!({ "seed": self.sweeps[0].ensemble.seed, "instances": self.instances, "evidence": evidence })
     }
+}
+
+/// `[tuned]`: adds each baseline's other settings to the sweeps on which a claim compares it.
+fn add_alternatives(tuned: &Node, sweeps: &mut [Sweep], reader: &Reader) -> Result<Alternatives> {
+    tuned.section(&READINGS[0].rivals())?;
+    let reader = &Reader { supplied: &Supplied::default(), ..*reader };
+    let mut alternatives = Alternatives::new();
+    for baseline in tuned.fields() {
+        let using =
+            SWEEPS.iter().zip(&mut *sweeps).filter(|(key, _)| compares(key, baseline.key()));
+        for (_, sweep) in using {
+            let methods = Method::read_all(&baseline.section(&["method"])?, None, reader)?;
+            let is_taken = |new: &&Method| sweep.methods.iter().any(|old| old.name == new.name);
+            if let Some(Method { name, node, .. }) = methods.iter().find(is_taken) {
+                return Err(
+                    node.error(format!("another method is named `{name}`: give each its own name"))
+                );
+            }
+            let names = methods.iter().map(|method| method.name.clone()).collect();
+            alternatives.insert(baseline.key().to_owned(), names);
+            sweep.methods.extend(methods);
+        }
+    }
+    Ok(alternatives)
 }
 
 /// Times are read, not measured here, so that the verdicts are the same on every rerun.

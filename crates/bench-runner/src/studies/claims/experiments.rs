@@ -3,11 +3,13 @@
 //! Each compares two methods by the ratio of their mean RMSEs on the same graph, and passes where
 //! the upper end of the ratio's 95% interval over the graphs is within a limit.
 
+use super::evidence::Alternatives;
 use super::verdict::{
-    Case, Claim, EIGEN_FREE_METHODS, EIGENVECTOR_METHODS, RANDOM, READINGS, Reading, Standard,
+    Case, Claim, EIGEN_FREE_METHODS, EIGENVECTOR_METHODS, Finding, RANDOM, READINGS, Reading,
+    Standard,
 };
 use crate::config::Dimension;
-use crate::statistics::paired_ratio;
+use crate::statistics::{mean, paired_ratio};
 use crate::sweep::Row;
 use crate::table::significant;
 
@@ -159,8 +161,17 @@ const TESTS: [Test; 11] = [
     },
 ];
 
+/// Whether a claim compares this method on the sweep of this key.
+pub fn compares(sweep: &str, method: &str) -> bool {
+    let tests = TESTS.iter().filter(|test| test.sweep == sweep);
+    tests
+        .flat_map(|test| READINGS.map(test.pairs))
+        .flatten()
+        .any(|(a, b)| a == method || b == method)
+}
+
 /// `rows` has the rows of each of [`SWEEPS`].
-pub fn claims(rows: &[Vec<Row>]) -> Vec<Claim> {
+pub fn claims(rows: &[Vec<Row>], alternatives: &Alternatives) -> Vec<Claim> {
     let claim = |test: &Test| {
         let rows = SWEEPS
             .iter()
@@ -178,43 +189,60 @@ pub fn claims(rows: &[Vec<Row>]) -> Vec<Claim> {
                 test.compares, test.limit
             ),
             standard: test.standard,
-            cases: READINGS.into_iter().flat_map(|reading| cases(test, reading, &rows)).collect(),
+            cases: READINGS
+                .into_iter()
+                .flat_map(|reading| cases(test, reading, &rows, alternatives))
+                .collect(),
         }
     };
     TESTS.iter().map(claim).collect()
 }
 
 /// One case for each setting, judged by the pair that does worst in it.
-fn cases(test: &Test, reading: Reading, rows: &[&Row]) -> Vec<Case> {
+fn cases(test: &Test, reading: Reading, rows: &[&Row], alternatives: &Alternatives) -> Vec<Case> {
     let pairs = (test.pairs)(reading);
+    let is_tunable =
+        pairs.iter().any(|&(a, b)| alternatives.contains_key(a) || alternatives.contains_key(b));
     let case = |anchor: &&Row| {
-        let is_alike = |row: &Row| {
-            std::ptr::eq(row.signal, anchor.signal)
-                && (row.samples, row.snr_db) == (anchor.samples, anchor.snr_db)
+        let Row { network, signal, samples, snr_db, .. } = anchor;
+        let snr = snr_db.map_or(String::new(), |snr| format!(", {} dB", significant(snr, 4)));
+        let place =
+            format!("{}, {}, N = {}, M = {samples}{snr}", network.name, signal.name, network.nodes);
+        let here = Vec::from_iter(rows.iter().copied().filter(|row| {
+            std::ptr::eq(row.signal, *signal) && (row.samples, row.snr_db) == (*samples, *snr_db)
+        }));
+        let judge = |alternatives: &Alternatives| {
+            let compare = |&(ours, theirs): &(&str, &str)| {
+                let (ours, theirs) =
+                    (best(&here, ours, alternatives)?, best(&here, theirs, alternatives)?);
+                Some(Finding {
+                    setting: format!("{place}: {} / {}", ours.method, theirs.method),
+                    measure: paired_ratio(&ours.instance_means(), &theirs.instance_means()),
+                })
+            };
+            Finding::worst(pairs.iter().filter_map(compare), test.limit)
         };
-        let errors = |method| {
-            rows.iter()
-                .find(|row| row.method == method && is_alike(row))
-                .map(|row| row.instance_means())
-        };
-        let ratios = pairs.iter().filter_map(|&(ours, theirs)| {
-            Some((ours, theirs, paired_ratio(&errors(ours)?, &errors(theirs)?)))
-        });
-        let (ours, theirs, measure) = ratios.max_by(|a, b| a.2[2].total_cmp(&b.2[2]))?;
-        let Row { network, signal, samples, .. } = anchor;
-        let snr =
-            anchor.snr_db.map_or(String::new(), |snr| format!(", {} dB", significant(snr, 4)));
-        let setting = format!(
-            "{}, {}, N = {}, M = {samples}{snr}: {ours} / {theirs}",
-            network.name, signal.name, network.nodes
-        );
         Some(Case {
             reading: Some(reading.name),
-            setting,
-            measure,
+            found: judge(&Alternatives::new())?,
+            tuned: judge(alternatives).filter(|_| is_tunable),
             limit: test.limit,
             graphs: anchor.errors.len(),
         })
     };
     rows.iter().filter(|row| row.method == pairs[0].0).filter_map(case).collect()
+}
+
+/// Of a method and its alternatives, the row whose error has the least geometric mean.
+fn best<'r, 'a>(
+    rows: &[&'r Row<'a>],
+    method: &str,
+    alternatives: &Alternatives,
+) -> Option<&'r Row<'a>> {
+    let others = alternatives.get(method).map_or(&[][..], Vec::as_slice);
+    let level = |row: &Row| mean(&Vec::from_iter(row.instance_means().into_iter().map(f64::ln)));
+    let own = rows
+        .iter()
+        .filter(|row| row.method == method || others.iter().any(|name| name == row.method));
+    own.min_by(|a, b| level(a).total_cmp(&level(b))).copied()
 }

@@ -2,6 +2,7 @@
 
 mod evidence;
 mod experiments;
+mod tables;
 mod theory;
 mod verdict;
 
@@ -19,7 +20,7 @@ use crate::sweep::{self, Cells, Row, Sweep};
 
 pub const KIND: Kind = Kind {
     name: "claims",
-    keys: &["seed", "instances", "evidence"],
+    keys: &["seed", "instances", "evidence", "tuned"],
     read: |top, reader| Ok(Box::new(Evidence::read(top, reader)?)),
 };
 
@@ -37,8 +38,10 @@ impl Experiment for Evidence {
             return Err(Error::Run(format!("no verdict is given on partial evidence: {failure}")));
         }
         let rows: Vec<Vec<Row>> = measured.iter().map(sweep::rows).collect();
-        let claims: Vec<Claim> =
-            experiments::claims(&rows).into_iter().chain(theory::claims(self)?).collect();
+        let claims: Vec<Claim> = experiments::claims(&rows, &self.alternatives)
+            .into_iter()
+            .chain(theory::claims(self)?)
+            .collect();
         if let Some(untested) = claims.iter().find(|claim| claim.cases.is_empty()) {
             return Err(Error::Run(format!(
                 "the evidence has no case for `{}`: keep the paper's ranges in its configs",
@@ -55,9 +58,9 @@ impl Experiment for Evidence {
             .draw()?;
         Ok(Outcome {
             figure,
-            summary: verdict::summary(&claims),
-            digest: verdict::digest(&claims).to_string(),
-            attachments: vec![("cases.csv".into(), verdict::cases(&claims).to_csv()?)],
+            summary: tables::summary(&claims),
+            digest: tables::digest(&claims).to_string(),
+            attachments: vec![("cases.csv".into(), tables::cases(&claims).to_csv()?)],
         })
     }
 }

@@ -3,7 +3,7 @@
 use samplers::PAPER_MU;
 
 use super::evidence::{Evidence, Timings};
-use super::verdict::{Case, Claim, EIGENVECTOR_METHODS, READINGS, Standard};
+use super::verdict::{Case, Claim, EIGENVECTOR_METHODS, Finding, READINGS, Standard};
 use crate::error::Result;
 use crate::statistics::{Estimate, paired_ratio};
 use crate::studies::objectives::{D_D, G_D};
@@ -142,47 +142,27 @@ fn place(seen: &Observation) -> String {
 
 fn count_case(seen: &Observation, counted: &str, is_against: impl Fn(f64) -> bool) -> Case {
     let count = seen.values.iter().filter(|&&value| is_against(value)).count() as f64;
-    Case {
-        reading: None,
-        setting: format!("{}: {counted}", place(seen)),
-        measure: [count; 3],
-        limit: 0.0,
-        graphs: seen.values.len(),
-    }
+    let found = Finding { setting: format!("{}: {counted}", place(seen)), measure: [count; 3] };
+    Case::plain(found, 0.0, seen.values.len())
 }
 
 fn difference_case((first, second): (&Observation, &Observation), limit: f64) -> Case {
     let differences: Vec<f64> =
         first.values.iter().zip(&second.values).map(|(a, b)| a - b).collect();
     let setting = format!("{}: {} - {}", place(first), first.quantity, second.quantity);
-    Case {
-        reading: None,
-        setting,
-        measure: Estimate::of(&differences).with_ends(),
-        limit,
-        graphs: differences.len(),
-    }
+    let measure = Estimate::of(&differences).with_ends();
+    Case::plain(Finding { setting, measure }, limit, differences.len())
 }
 
 fn speed_cases(timings: &Timings) -> Vec<Case> {
     let case = |((graph, nodes, method), ours): (&(String, usize, String), &Vec<f64>)| {
-        let ratio = |rival: &str| {
-            Some((
-                rival.to_owned(),
-                paired_ratio(ours, timings.get(&(graph.clone(), *nodes, rival.to_owned()))?),
-            ))
+        let against = |rival: &str| {
+            let theirs = timings.get(&(graph.clone(), *nodes, rival.to_owned()))?;
+            let setting = format!("{graph}, N = {nodes}: {method} / {rival}");
+            Some(Finding { setting, measure: paired_ratio(ours, theirs) })
         };
-        let (rival, measure) = EIGENVECTOR_METHODS
-            .into_iter()
-            .filter_map(ratio)
-            .max_by(|a, b| a.1[2].total_cmp(&b.1[2]))?;
-        Some(Case {
-            reading: None,
-            setting: format!("{graph}, N = {nodes}: {method} / {rival}"),
-            measure,
-            limit: 1.0,
-            graphs: ours.len(),
-        })
+        let found = Finding::worst(EIGENVECTOR_METHODS.into_iter().filter_map(against), 1.0)?;
+        Some(Case::plain(found, 1.0, ours.len()))
     };
     timings
         .iter()

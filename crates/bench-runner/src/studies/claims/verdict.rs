@@ -1,9 +1,9 @@
 //! From cases to verdicts.
 //!
-//! A claim holds when all its cases pass under each reading.
-//! It fails when fewer than half pass under each. Anything between holds in part.
-
-use crate::table::{Table, row};
+//! A case passes if its interval lies below the limit, and is refuted if it lies above. A claim
+//! holds when all its cases pass under each reading, and holds in part when at least half pass
+//! under one. Otherwise it fails if more than one case in ten is refuted under each reading, and is
+//! not shown if not. The tenth allows for intervals that miss by chance.
 
 /// A reading of the paper's estimator, with the names of the methods that follow it.
 #[derive(Clone, Copy)]
@@ -31,22 +31,63 @@ impl Reading {
     }
 }
 
+/// What was measured in a case. Larger is worse for the claim.
+#[derive(Clone)]
+pub struct Finding {
+    pub setting: String,
+    /// The measure, and the ends of its interval.
+    pub measure: [f64; 3],
+}
+
+impl Finding {
+    /// Of several comparisons that must all pass, the one that decides: a refuted one before any
+    /// other, and then the one whose interval reaches highest.
+    pub fn worst(findings: impl Iterator<Item = Self>, limit: f64) -> Option<Self> {
+        let is_refuted = |finding: &Self| finding.outcome(limit) == Outcome::Refuted;
+        findings.max_by(|a, b| {
+            is_refuted(a).cmp(&is_refuted(b)).then(a.measure[2].total_cmp(&b.measure[2]))
+        })
+    }
+
+    pub fn outcome(&self, limit: f64) -> Outcome {
+        match self.measure {
+            [_, _, high] if high <= limit => Outcome::Passes,
+            [_, low, _] if low > limit => Outcome::Refuted,
+            _ => Outcome::Undecided,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outcome {
+    Passes,
+    Undecided,
+    Refuted,
+}
+
 /// One setting in which a claim is tested.
 pub struct Case {
     /// `None` where FAGOD's estimator plays no part.
     pub reading: Option<&'static str>,
-    pub setting: String,
-    /// The measure, and the ends of its interval. Larger is worse for the claim.
-    pub measure: [f64; 3],
-    /// The case passes if the upper end is at most this.
+    pub found: Finding,
+    /// With each baseline at its best setting, if any has others.
+    pub tuned: Option<Finding>,
     pub limit: f64,
     pub graphs: usize,
 }
 
 impl Case {
-    fn passes(&self) -> bool {
-        self.measure[2] <= self.limit
+    /// A case in which neither FAGOD's estimator nor a baseline's setting plays a part.
+    pub fn plain(found: Finding, limit: f64, graphs: usize) -> Self {
+        Self { reading: None, found, tuned: None, limit, graphs }
     }
+}
+
+/// Which settings the baselines have.
+#[derive(Clone, Copy)]
+pub enum Baselines {
+    Published,
+    Tuned,
 }
 
 /// How much a claim asserts.
@@ -68,153 +109,128 @@ pub struct Claim {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Verdict {
+pub enum Verdict {
     Holds,
     InPart,
+    NotShown,
     Fails,
 }
 
 impl Verdict {
-    fn word(self) -> &'static str {
+    pub fn word(self) -> &'static str {
         match self {
             Self::Holds => "holds",
             Self::InPart => "holds in part",
+            Self::NotShown => "not shown",
             Self::Fails => "fails",
         }
     }
 }
 
+/// A claim's cases under one reading.
+#[derive(Clone, Copy)]
+pub struct Tally {
+    pub passed: usize,
+    pub refuted: usize,
+    pub all: usize,
+}
+
 impl Claim {
-    /// The cases that pass under a reading, and all of them.
-    fn tally(&self, reading: Reading) -> (usize, usize) {
+    pub fn tally(&self, reading: Reading, baselines: Baselines) -> Tally {
         let own =
             self.cases.iter().filter(|case| case.reading.is_none_or(|name| name == reading.name));
-        (own.clone().filter(|case| case.passes()).count(), own.count())
-    }
-
-    fn verdict_under(&self, reading: Reading) -> Verdict {
-        match self.tally(reading) {
-            (passed, all) if passed == all => Verdict::Holds,
-            (passed, all) if 10 * passed >= 9 * all && self.standard == Standard::AlmostAlways => {
-                Verdict::Holds
-            }
-            (passed, all) if 2 * passed < all || self.standard == Standard::Theorem => {
-                Verdict::Fails
-            }
-            _ => Verdict::InPart,
+        let outcomes = own.map(|case| match (baselines, &case.tuned) {
+            (Baselines::Tuned, Some(tuned)) => tuned.outcome(case.limit),
+            _ => case.found.outcome(case.limit),
+        });
+        let count = |wanted| outcomes.clone().filter(|&outcome| outcome == wanted).count();
+        Tally {
+            passed: count(Outcome::Passes),
+            refuted: count(Outcome::Refuted),
+            all: outcomes.count(),
         }
     }
 
-    fn verdict(&self) -> Verdict {
-        match READINGS.map(|reading| self.verdict_under(reading)) {
+    pub fn verdict_under(&self, reading: Reading, baselines: Baselines) -> Verdict {
+        let Tally { passed, refuted, all } = self.tally(reading, baselines);
+        match self.standard {
+            _ if passed == all => Verdict::Holds,
+            Standard::AlmostAlways if 10 * passed >= 9 * all => Verdict::Holds,
+            Standard::Theorem => Verdict::Fails,
+            _ if 2 * passed >= all => Verdict::InPart,
+            _ if 10 * refuted > all => Verdict::Fails,
+            _ => Verdict::NotShown,
+        }
+    }
+
+    pub fn verdict(&self, baselines: Baselines) -> Verdict {
+        use Verdict::{Fails, InPart, NotShown};
+        match READINGS.map(|reading| self.verdict_under(reading, baselines)) {
             [first, second] if first == second => first,
-            _ => Verdict::InPart,
+            [Fails | NotShown, Fails | NotShown] => NotShown,
+            _ => InPart,
         }
     }
-}
 
-pub fn summary(claims: &[Claim]) -> Table {
-    let mut table = Table::new(
-        "claim verdict statement test graphs cases passed_exact passed_eigen_free verdict_exact verdict_eigen_free \
-         worst_case worst_value worst_low worst_high limit",
-    );
-    for claim in claims {
-        let Some(worst) = claim
-            .cases
-            .iter()
-            .max_by(|a, b| (a.measure[0] - a.limit).total_cmp(&(b.measure[0] - b.limit)))
-        else {
-            continue;
-        };
-        let [(exact, cases), (eigen_free, _)] = READINGS.map(|reading| claim.tally(reading));
-        let [under_exact, under_eigen_free] =
-            READINGS.map(|reading| claim.verdict_under(reading).word());
-        let [value, low, high] = worst.measure;
-        table.push(row![
-            claim.name,
-            claim.verdict().word(),
-            claim.statement,
-            &*claim.test,
-            claim.cases.iter().map(|case| case.graphs).min(),
-            cases,
-            exact,
-            eigen_free,
-            under_exact,
-            under_eigen_free,
-            &*worst.setting,
-            value,
-            low,
-            high,
-            worst.limit,
-        ]);
+    /// The verdict with the baselines at their best, if their settings play a part.
+    pub fn tuned_verdict(&self) -> Option<Verdict> {
+        self.cases.iter().any(|case| case.tuned.is_some()).then(|| self.verdict(Baselines::Tuned))
     }
-    table
-}
-
-pub fn cases(claims: &[Claim]) -> Table {
-    let mut table = Table::new("claim reading case graphs value low high limit passes");
-    for claim in claims {
-        for case @ Case { measure: [value, low, high], .. } in &claim.cases {
-            let passes = if case.passes() { "yes" } else { "no" };
-            table.push(row![
-                claim.name,
-                case.reading,
-                &*case.setting,
-                case.graphs,
-                *value,
-                *low,
-                *high,
-                case.limit,
-                passes
-            ]);
-        }
-    }
-    table
-}
-
-pub fn digest(claims: &[Claim]) -> Table {
-    let mut table = Table::new("claim verdict exact eigen-free");
-    for claim in claims {
-        let [exact, eigen_free] = READINGS
-            .map(|reading| claim.tally(reading))
-            .map(|(passed, all)| format!("{passed}/{all}"));
-        table.push(row![claim.name, claim.verdict().word(), exact, eigen_free]);
-    }
-    table
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// A claim with ten cases under each reading, of which so many pass.
-    fn verdict(passed: [usize; 2], standard: Standard) -> Verdict {
-        let case = |reading: &Reading, passes: bool| {
-            let measure = [0.9, 0.8, if passes { 1.0 } else { 1.01 }];
-            Case {
-                reading: Some(reading.name),
-                setting: String::new(),
-                measure,
-                limit: 1.0,
-                graphs: 20,
-            }
-        };
-        let cases = READINGS
-            .iter()
-            .zip(passed)
-            .flat_map(|(reading, passed)| (0..10).map(move |index| case(reading, index < passed)));
+    fn finding(low: f64, high: f64) -> Finding {
+        Finding { setting: String::new(), measure: [low.midpoint(high), low, high] }
+    }
+
+    /// A claim with ten cases under each reading, of which so many pass and so many are refuted.
+    fn claim(counts: [(usize, usize); 2], standard: Standard) -> Claim {
+        let cases = READINGS.iter().zip(counts).flat_map(|(reading, (passed, refuted))| {
+            (0..10).map(move |index| {
+                let low = if index >= 10 - refuted { 1.001 } else { 0.8 };
+                let found = finding(low, if index < passed { 1.0 } else { 1.01 });
+                Case { reading: Some(reading.name), ..Case::plain(found, 1.0, 20) }
+            })
+        });
         Claim { name: "", statement: "", test: String::new(), standard, cases: cases.collect() }
-            .verdict()
     }
 
     #[test]
     fn verdicts_follow_from_the_cases() {
-        assert_eq!(verdict([10, 10], Standard::Always), Verdict::Holds);
-        assert_eq!(verdict([10, 0], Standard::Always), Verdict::InPart);
-        assert_eq!(verdict([9, 9], Standard::Always), Verdict::InPart);
-        assert_eq!(verdict([5, 0], Standard::Always), Verdict::InPart);
-        assert_eq!(verdict([4, 4], Standard::Always), Verdict::Fails);
-        assert_eq!(verdict([9, 9], Standard::AlmostAlways), Verdict::Holds);
-        assert_eq!(verdict([9, 9], Standard::Theorem), Verdict::Fails);
+        for (counts, standard, verdict) in [
+            ([(10, 0), (10, 0)], Standard::Always, Verdict::Holds),
+            ([(10, 0), (0, 10)], Standard::Always, Verdict::InPart),
+            ([(9, 1), (9, 1)], Standard::Always, Verdict::InPart),
+            ([(5, 0), (0, 0)], Standard::Always, Verdict::InPart),
+            ([(4, 2), (4, 2)], Standard::Always, Verdict::Fails),
+            ([(0, 1), (0, 0)], Standard::Always, Verdict::NotShown),
+            ([(4, 0), (0, 10)], Standard::Always, Verdict::NotShown),
+            ([(9, 1), (9, 1)], Standard::AlmostAlways, Verdict::Holds),
+            ([(9, 1), (9, 1)], Standard::Theorem, Verdict::Fails),
+        ] {
+            assert_eq!(
+                claim(counts, standard).verdict(Baselines::Published),
+                verdict,
+                "{counts:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn tuned_baselines_have_a_verdict_of_their_own() {
+        let mut claim = claim([(10, 0); 2], Standard::Always);
+        assert_eq!(claim.tuned_verdict(), None);
+        claim.cases.iter_mut().for_each(|case| case.tuned = Some(finding(1.1, 1.2)));
+        assert_eq!(claim.tuned_verdict(), Some(Verdict::Fails));
+        assert_eq!(claim.verdict(Baselines::Published), Verdict::Holds);
+    }
+
+    #[test]
+    fn a_wide_interval_does_not_hide_a_refutation() {
+        let worst = Finding::worst([finding(1.1, 1.2), finding(0.5, 9.0)].into_iter(), 1.0);
+        assert_eq!(worst.unwrap().measure[2], 1.2);
     }
 }

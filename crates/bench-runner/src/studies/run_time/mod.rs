@@ -3,13 +3,14 @@
 //! Methods run one at a time, on all threads. The time is from the Laplacian to the picks, and
 //! includes the basis that the sampler needs.
 
+mod figure;
+
 use std::sync::Arc;
 use std::time::Instant;
 
-use figures::{Chart, Panel, Series};
 use graphs::Graph;
 use gsp_core::Exec;
-use samplers::{BasisChoice, GraphCache, Size};
+use samplers::{BasisChoice, Size};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -58,7 +59,7 @@ fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Experiment>> {
     if !is_plain || sweep.signals[0].len() != 1 || sweep.signals[0][0].model().is_none() {
         return Err(top
             .need("sweep")?
-            .error("this kind takes one signal model and one `samples`, and varies only `nodes`"));
+            .error("this kind takes one bandlimited signal model and one `samples`, and varies only `nodes`"));
     }
     let compare_at = top.maybe("compare_at", |node| {
         let sizes = counts(node, 2..=usize::MAX >> 1)?;
@@ -150,7 +151,7 @@ impl RunTime {
             return Ok(stored.into_iter().flatten().collect());
         }
         let graph: Arc<Graph> = instance.graph()?;
-        let cold = || GraphCache::new(graph.laplacian(), Exec::parallel());
+        let cold = || instance.network.cache(&graph, Exec::parallel());
         // The exact basis is timed once, and charged to each sampler that uses it.
         let (warm, basis_seconds) = timed(|| {
             let cache = cold();
@@ -218,7 +219,10 @@ impl RunTime {
                 });
                 least <= self.give_up_after
                     && method.pipelines[0]
-                        .accepts(Size::new(network.nodes, signal.bandwidth, self.samples(signal)))
+                        .accepts(
+                            Size::new(network.nodes, signal.bandwidth, self.samples(signal)),
+                            network.normalisation,
+                        )
                         .is_ok()
             };
             let methods: Vec<&Method> = self.sweep.methods.iter().filter(can_go_on).collect();
@@ -239,43 +243,6 @@ impl RunTime {
             all.extend(methods.into_iter().enumerate().map(runs));
         }
         Ok(all)
-    }
-
-    fn panels(&self, page: &Page, all: &[Runs]) -> Vec<Panel> {
-        let mut panels = Vec::new();
-        for of_graph in all.chunk_by(|a, b| a.network.name == b.network.name) {
-            let with_curves =
-                |panel: Panel, point: &dyn Fn(&Runs) -> Option<[f64; 3]>| {
-                    self.sweep.methods.iter().fold(panel, |panel, method| {
-                        let points = of_graph
-                            .iter()
-                            .filter(|runs| runs.method.name == method.name)
-                            .filter_map(point);
-                        panel.series(points.fold(
-                            Series::new(&method.name, method.style),
-                            |series, [x, y, bar]| series.point(x, y, bar),
-                        ))
-                    })
-                };
-            let name = &of_graph[0].network.name;
-            let times =
-                Panel::new(name, page.x_axis("Nodes N", true), page.y_axis("Seconds", true));
-            panels.push(with_curves(times, &|runs| {
-                Some([runs.network.nodes as f64, runs.seconds().mean, runs.seconds().bar()])
-            }));
-            for &nodes in &self.compare_at {
-                let errors = Panel::new(
-                    format!("{name}, N = {nodes}"),
-                    page.x_axis("Seconds", true),
-                    page.y_axis("Relative error", true),
-                );
-                panels.push(with_curves(errors, &|runs| {
-                    Some([runs.seconds().mean, runs.relative_error()?, 0.0])
-                        .filter(|_| runs.network.nodes == nodes)
-                }));
-            }
-        }
-        panels
     }
 }
 
@@ -319,13 +286,7 @@ impl Experiment for RunTime {
                 digest.push(row![graph, method, nodes, significant(seconds.mean, 3)]);
             }
         }
-        let legend =
-            format!("Time to select, with the basis, on {} threads.", rayon::current_num_threads());
-        let figure = self
-            .panels(page, &all)
-            .into_iter()
-            .fold(page.chart(3, &legend), Chart::panel)
-            .draw()?;
+        let figure = figure::chart(self, page, &all).draw()?;
         Ok(Outcome {
             figure,
             summary,
