@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use gsp_core::Laplacian;
 
+use crate::attributes::Origin;
 use crate::{Error, Positions};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -21,12 +22,14 @@ impl Names {
     }
 }
 
-/// The graph that a component was cut from, so that files written for the whole still match.
+/// The graph that nodes were left out of, so that files written for the whole still match.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Whole {
     pub(crate) names: Names,
-    /// Each of its nodes' index in the component, if it is there.
+    /// Each of its nodes' index among those kept, if it is there.
     pub(crate) kept_as: Vec<Option<u32>>,
+    /// What the others are, to follow "2 nodes".
+    pub(crate) reason: &'static str,
 }
 
 /// An undirected graph with positive weights.
@@ -45,6 +48,7 @@ pub struct Graph {
     positions: Option<Positions>,
     pub(crate) is_from_positions: bool,
     pub(crate) whole: Option<Whole>,
+    pub(crate) origin: Origin,
 }
 
 impl Graph {
@@ -57,6 +61,7 @@ impl Graph {
             positions: None,
             is_from_positions: false,
             whole: None,
+            origin: Origin::default(),
         }
     }
 
@@ -64,7 +69,7 @@ impl Graph {
     #[must_use]
     pub fn numbered_from(mut self, first: usize) -> Self {
         self.names = Names::Numbered { first };
-        self.whole = None;
+        (self.whole, self.origin) = Default::default();
         self
     }
 
@@ -75,7 +80,7 @@ impl Graph {
     pub fn with_labels(mut self, labels: Vec<String>) -> Result<Self, Error> {
         self.check_count("labels", labels.len())?;
         self.names = Names::Labels(labels);
-        self.whole = None;
+        (self.whole, self.origin) = Default::default();
         Ok(self)
     }
 
@@ -151,13 +156,23 @@ impl Graph {
         }
         let renumber = |(a, b, weight)| Some((kept_as[a as usize]?, kept_as[b as usize]?, weight));
         let edges: Vec<_> = self.laplacian.edges().filter_map(renumber).collect();
+        let names = Names::Labels(kept.iter().map(|&node| self.name(node).into_owned()).collect());
+        let whole = match self.whole {
+            None => Whole { names: self.names, kept_as, reason: "outside the largest component" },
+            Some(whole) => Whole {
+                kept_as: whole.kept_as.iter().map(|node| kept_as[(*node)? as usize]).collect(),
+                reason: "without coordinates or outside the largest component",
+                ..whole
+            },
+        };
         Ok(Self {
             laplacian: Laplacian::from_edges(kept.len(), &edges)?,
-            names: Names::Labels(kept.iter().map(|&node| self.name(node).into_owned()).collect()),
+            names,
             coordinates: self.coordinates.map(|all| kept.iter().map(|&node| all[node]).collect()),
             positions: self.positions.map(|all| all.select(&kept)),
             is_from_positions: self.is_from_positions,
-            whole: Some(Whole { names: self.names, kept_as }),
+            whole: Some(whole),
+            origin: self.origin,
         })
     }
 }

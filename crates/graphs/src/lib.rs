@@ -9,6 +9,7 @@
 //! # Ok::<(), graphs::Error>(())
 //! ```
 
+mod attributes;
 mod error;
 mod generators;
 mod graph;

@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod answers;
+mod files;
 mod manners;
 mod real_networks;
 mod tutorial;

@@ -2,16 +2,15 @@
 //! every format shares.
 
 use gsp_core::{Edge, Laplacian, ensure_memory};
-use rayon::prelude::*;
 
 use super::error::{Fault, Notes, count, quoted, refuse};
-use super::{Number, Symmetrize};
+use super::merge::{Merged, Tally, merge_pairs};
+use super::{GraphOptions, Number, Repeats, distances};
+use crate::attributes::Attributes;
 use crate::graph::Names;
 use crate::limits::{MAX_EDGES, MAX_NODES};
 use crate::{Graph, Positions};
 
-/// Two weights this close, relatively, differ by rounding: single precision has seven digits.
-const ROUNDING: f64 = 1e-6;
 /// An entry, and its two halves in the Laplacian.
 const BYTES_PER_ENTRY: f64 = 40.0;
 /// Offsets and degrees, while the Laplacian is built and its components are found.
@@ -28,6 +27,16 @@ pub(super) enum Listing {
     Matrix,
 }
 
+/// What a file says of its weights.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Weights {
+    /// It has none, so all are 1.
+    Absent,
+    /// They are numbers without a heading, which might as well be distances.
+    Unnamed,
+    Named,
+}
+
 /// A graph as its file lists it.
 pub(super) struct Entries {
     pub(super) nodes: usize,
@@ -35,7 +44,11 @@ pub(super) struct Entries {
     pub(super) listing: Listing,
     /// Every end is below `nodes`; nothing else is checked yet.
     pub(super) list: Vec<Edge>,
+    pub(super) weights: Weights,
+    /// Whether the file says that an edge's repeats count.
+    pub(super) is_multigraph: bool,
     pub(super) positions: Option<Positions>,
+    pub(super) attributes: Attributes,
 }
 
 /// Refuses a graph of this size if it is past the limits or the memory.
@@ -61,63 +74,87 @@ pub(super) fn check_square(rows: u64, columns: u64) -> Result<(), Fault> {
     Ok(())
 }
 
-/// How many there are of something, and the first.
-#[derive(Default)]
-struct Tally {
-    count: usize,
-    first: Option<(Edge, f64)>,
-}
-
-impl Tally {
-    fn add(&mut self, edge: Edge, other_weight: f64) {
-        self.count += 1;
-        self.first.get_or_insert((edge, other_weight));
-    }
-}
-
-/// What merging the entries of each pair of nodes met.
-#[derive(Default)]
-struct Merged {
-    both_ways: usize,
-    upper_only: Tally,
-    lower_only: Tally,
-    unequal: Tally,
-    repeats: usize,
-    unequal_repeats: Tally,
-}
-
-fn differ(a: f64, b: f64) -> bool {
-    (a - b).abs() > ROUNDING * a.max(b)
-}
-
 impl Entries {
     pub(super) fn new(nodes: usize, names: Names, listing: Listing, list: Vec<Edge>) -> Self {
-        Self { nodes, names, listing, list, positions: None }
+        let (is_multigraph, positions, attributes) = Default::default();
+        Self {
+            nodes,
+            names,
+            listing,
+            list,
+            weights: Weights::Unnamed,
+            is_multigraph,
+            positions,
+            attributes,
+        }
     }
 
     pub(super) fn into_graph(
         mut self,
-        symmetrize: Option<Symmetrize>,
+        options: &GraphOptions,
         notes: &mut Notes,
     ) -> Result<Graph, Fault> {
         check_size(self.nodes as u64, self.list.len() as u64)?;
         if self.nodes == 0 {
             refuse!("the file holds no nodes: export the graph again");
         }
-        self.drop_loops_and_check_weights(notes)?;
-        let merged = self.merge_pairs(symmetrize);
-        self.judge(&merged, symmetrize, notes)?;
+        let repeats = self.settle_weights(options, notes)?;
+        let had_loops = self.drop_loops_and_check_weights(options.distances, notes)?;
+        let at_one_place = options.distances.then(|| distances::invert(&mut self.list, notes));
+        let is_list = self.listing == Listing::Edges;
+        let merged =
+            merge_pairs(&mut self.list, is_list, options.symmetrize, repeats, self.is_multigraph);
+        self.judge(&merged, options, repeats, notes)?;
         let pairs = self.list.len();
         self.list.retain(|&(_, _, weight)| weight > 0.0);
         if self.list.len() < pairs {
             notes.push(format!("dropped {} of weight 0", count(pairs - self.list.len(), "edge")));
         }
+        if let Some(weight) = at_one_place {
+            let is_full = distances::is_full(&self.list, self.nodes);
+            if is_full && !is_list {
+                distances::join_coinciding(&mut self.list, self.nodes, weight, notes)?;
+            }
+            if is_full || options.neighbours.is_some() {
+                distances::keep_nearest(&mut self.list, self.nodes, options.neighbours, notes);
+            }
+        } else if options.weights.is_none() {
+            distances::doubt(&self.list, self.nodes, self.weights, had_loops, notes);
+        }
         let mut graph = Graph::new(Laplacian::from_edges(self.nodes, &self.list)?);
         graph.names = self.names;
+        graph.origin.attributes = self.attributes.into();
         match self.positions {
             Some(positions) => Ok(graph.with_positions(positions)?),
             None => Ok(graph),
         }
+    }
+
+    /// Applies the options on weights. Returns what repeats weigh, if that is decided.
+    fn settle_weights(
+        &mut self,
+        options: &GraphOptions,
+        notes: &mut Notes,
+    ) -> Result<Option<Repeats>, Fault> {
+        if options.distances && (self.weights == Weights::Absent || options.ignores_weights()) {
+            refuse!(
+                "the edges have no weights to read as distances: leave out the option `distances`"
+            );
+        }
+        if options.distances && options.neighbours == Some(0) {
+            refuse!("the option `neighbours` is 0: use at least 1");
+        }
+        if options.ignores_weights() {
+            let weights = self.list.iter_mut().map(|edge| &mut edge.2);
+            weights.filter(|weight| weight.is_finite() && **weight != 0.0).for_each(|w| *w = 1.0);
+            return Ok(options
+                .repeats
+                .or((self.listing != Listing::Edges).then_some(Repeats::Max)));
+        }
+        if options.weights.is_some() && self.listing != Listing::Edges {
+            notes.push("ignored the option `weights`: a matrix has only its entries".to_owned());
+        }
+        Ok(options.repeats.or((self.is_multigraph && !options.distances).then_some(Repeats::Sum)))
     }
 
     fn describe(&self, (from, to, weight): Edge) -> String {
@@ -125,13 +162,18 @@ impl Entries {
         format!("from {from} to {to} the weight is {}", Number(weight))
     }
 
-    fn drop_loops_and_check_weights(&mut self, notes: &mut Notes) -> Result<(), Fault> {
+    /// Returns whether there were loops.
+    fn drop_loops_and_check_weights(
+        &mut self,
+        are_distances: bool,
+        notes: &mut Notes,
+    ) -> Result<bool, Fault> {
         let (mut loops, mut negative, mut not_finite) = (0, Tally::default(), Tally::default());
         let keeps_zeros = self.listing == Listing::Edges;
         self.list.retain(|&edge @ (from, to, weight)| {
             if from == to {
                 loops += usize::from(weight != 0.0);
-            } else if !weight.is_finite() {
+            } else if !(weight.is_finite() || (are_distances && weight > 0.0)) {
                 not_finite.add(edge, 0.0);
             } else if weight < 0.0 {
                 negative.add(edge, 0.0);
@@ -149,7 +191,8 @@ impl Entries {
         if let Some((edge, _)) = negative.first {
             refuse!(
                 "{} ({} in all). A weight says how alike two nodes are: remove these edges or \
-                 make them positive. If this is a Laplacian, give the adjacency matrix instead",
+                 make them positive. If this is a Laplacian, give the adjacency matrix instead; \
+                 for only the pattern of a matrix, set the option `weights` to none",
                 self.describe(edge),
                 count(negative.count, "negative weight")
             );
@@ -157,62 +200,23 @@ impl Entries {
         if loops > 0 {
             notes.push(format!("dropped {}", count(loops, "self loop")));
         }
-        Ok(())
-    }
-
-    /// Leaves one entry for each pair of nodes, lower end first.
-    fn merge_pairs(&mut self, symmetrize: Option<Symmetrize>) -> Merged {
-        let pair = |&(a, b, _): &Edge| u64::from(a.min(b)) << 32 | u64::from(a.max(b));
-        let list = &mut self.list;
-        if !list.is_sorted_by(|a, b| pair(a) < pair(b)) {
-            list.par_sort_unstable_by_key(|edge| (pair(edge), edge.0, edge.2.to_bits()));
-        }
-        let is_list = self.listing == Listing::Edges;
-        let mut merged = Merged::default();
-        let (mut start, mut kept) = (0, 0);
-        while let Some(&first) = list.get(start) {
-            let length = list[start..].iter().take_while(|edge| pair(edge) == pair(&first)).count();
-            let mut directions =
-                list[start..start + length].chunk_by(|a, b| a.0 == b.0).map(|same| {
-                    let (least, most) = (same[0], same[same.len() - 1].2);
-                    merged.repeats += same.len() - 1;
-                    if is_list && differ(least.2, most) {
-                        merged.unequal_repeats.add(least, most);
-                    }
-                    let sum = || same.iter().map(|edge| edge.2).sum::<f64>();
-                    match symmetrize {
-                        _ if !is_list => sum(),
-                        Some(Symmetrize::Mean) if least.2 != most => sum() / same.len() as f64,
-                        _ => most,
-                    }
-                });
-            let (there, back) = (directions.next().unwrap_or(0.0), directions.next());
-            let edge = (first.0, first.1, there);
-            match back {
-                Some(back) if differ(there, back) => merged.unequal.add(edge, back),
-                Some(_) => merged.both_ways += 1,
-                None if first.0 < first.1 => merged.upper_only.add(edge, 0.0),
-                None => merged.lower_only.add(edge, 0.0),
-            }
-            let back = back.unwrap_or(if is_list || symmetrize.is_none() { there } else { 0.0 });
-            let weight = match symmetrize {
-                Some(Symmetrize::Max) => there.max(back),
-                _ => there + (back - there) / 2.0,
-            };
-            list[kept] = (first.0.min(first.1), first.0.max(first.1), weight);
-            (start, kept) = (start + length, kept + 1);
-        }
-        list.truncate(kept);
-        merged
+        Ok(loops > 0)
     }
 
     /// Refuses a directed graph unless told how to symmetrise it, and notes what was merged.
     fn judge(
         &self,
         merged: &Merged,
-        symmetrize: Option<Symmetrize>,
+        options: &GraphOptions,
+        rule: Option<Repeats>,
         notes: &mut Notes,
     ) -> Result<(), Fault> {
+        let symmetrize = options.symmetrize;
+        // Distances are quoted as the file has them, to the digits that two divisions keep.
+        let shown = |weight: f64| match options.distances && weight > 0.0 {
+            true => format!("{:.12e}", 1.0 / weight).parse().unwrap_or(weight),
+            false => weight,
+        };
         let Merged { both_ways, upper_only, lower_only, unequal, repeats, unequal_repeats } =
             merged;
         let one_way = upper_only.count + lower_only.count;
@@ -231,14 +235,14 @@ impl Entries {
                  must be undirected: set the option `symmetrize` to mean or max \
                  (--symmetrize mean)",
                 count(asymmetric, "pair"),
-                self.describe(edge),
-                Number(back)
+                self.describe((edge.0, edge.1, shown(edge.2))),
+                Number(shown(back))
             ),
             (None, _, Some((edge, other))) => refuse!(
-                "{} and also {} ({} in all). List each edge once, set the option `symmetrize` \
-                 to mean or max to merge repeats, or set `weights` to none",
-                self.describe(edge),
-                Number(other),
+                "{} and also {} ({} in all). List each edge once, or say what its repeats weigh \
+                 in the option `repeats` (--repeats sum, mean or max)",
+                self.describe((edge.0, edge.1, shown(edge.2))),
+                Number(shown(other)),
                 count(unequal_repeats.count, "such edge")
             ),
             (Some(_), Some(_), _) => {
@@ -252,8 +256,17 @@ impl Entries {
                 .push(format!("read {} listed one way only as undirected", count(one_way, "edge")));
         }
         if *repeats > 0 {
-            let verb = if self.listing == Listing::Edges { "merged" } else { "added up" };
-            notes.push(format!("{verb} {} of an edge", count(*repeats, "repeat")));
+            let repeats = count(*repeats, "repeat");
+            notes.push(match (rule, self.listing) {
+                (None, Listing::Edges) => format!(
+                    "merged {repeats} of an edge. To count them, set the option `repeats` to sum"
+                ),
+                (None | Some(Repeats::Sum), _) => format!("added up {repeats} of an edge"),
+                (Some(Repeats::Mean), _) => format!("averaged {repeats} of an edge"),
+                (Some(Repeats::Max), _) => {
+                    format!("kept the largest weight for {repeats} of an edge")
+                }
+            });
         }
         Ok(())
     }

@@ -38,6 +38,17 @@ impl Fault {
         Self { line: Some(line), ..self }
     }
 
+    /// Names the GeoJSON feature in place of the line, if the table was made from features.
+    pub(super) fn among_features(self, is_features: bool) -> Self {
+        match self.line {
+            Some(line @ 2..) if is_features => {
+                Self::new(format!("feature {}: {}", line - 1, self.problem))
+            }
+            _ if is_features => Self::new(self.problem),
+            _ => self,
+        }
+    }
+
     pub(super) fn in_memory(self) -> crate::Error {
         crate::Error::Data(self.problem)
     }

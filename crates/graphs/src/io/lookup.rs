@@ -1,37 +1,77 @@
 //! Finding a graph's nodes by the names in another file.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::hash::Hash;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use super::error::some_of;
-use super::text::whole_number;
+use super::text::{is_number, whole_number};
 use crate::Graph;
+use crate::attributes::Column;
 use crate::graph::Names;
 use crate::output::unguard_cell;
 
+/// Positions by a form of their names; `None` where two nodes share one.
+type Index<Key> = HashMap<Key, Option<usize>>;
+
 /// Finds nodes by name. It counts in *positions* of the graph as its file had it, before any
-/// component was cut from it.
+/// node was left out.
 pub(super) struct Lookup<'a> {
-    graph: &'a Graph,
+    pub(super) graph: &'a Graph,
+    /// The column of the graph's file that gives the names, unless they are the graph's own.
+    pub(super) column: Option<&'a Column>,
     names: &'a Names,
-    exact: HashMap<&'a str, usize>,
-    /// By lower-case name; `None` where two nodes share one.
-    caseless: std::cell::OnceCell<HashMap<String, Option<usize>>>,
+    exact: Index<&'a str>,
+    caseless: OnceCell<Index<String>>,
+    respelled: OnceCell<Index<String>>,
     /// Whether the aliases are unused, because one of them is the name of another node.
     pub(super) has_clashing_aliases: bool,
 }
 
+fn index<Key: Hash + Eq>(names: impl Iterator<Item = (Key, Option<usize>)>) -> Index<Key> {
+    let mut index = HashMap::with_capacity(names.size_hint().0);
+    for (name, position) in names {
+        let held = index.entry(name).or_insert(position);
+        *held = held.filter(|_| *held == position);
+    }
+    index
+}
+
+/// What the spellings of one name share. Spreadsheets drop leading zeros, R and pandas replace
+/// spaces and punctuation, and people drop accents. Only a break between two numbers counts.
+fn skeleton(name: &str) -> String {
+    if let Some(number) = whole_number(name) {
+        return number.to_string();
+    }
+    let (mut skeleton, mut is_after_break) = (String::new(), false);
+    // Zeros lead in `S01`, but not in `1.05`.
+    let mut may_lead = true;
+    let mut letters = name.nfd().filter(|&c| !is_combining_mark(c)).peekable();
+    while let Some(c) = letters.next() {
+        if !c.is_alphanumeric() {
+            is_after_break = true;
+            continue;
+        }
+        if c.is_numeric() && is_after_break && skeleton.ends_with(char::is_numeric) {
+            skeleton.push('.');
+        }
+        is_after_break = false;
+        if !(c == '0' && may_lead && letters.peek().is_some_and(char::is_ascii_digit)) {
+            skeleton.extend(c.to_lowercase());
+            may_lead = !c.is_numeric();
+        }
+    }
+    skeleton
+}
+
 impl<'a> Lookup<'a> {
     pub(super) fn new(graph: &'a Graph, aliases: Option<&'a [String]>) -> Self {
-        let names = graph.whole.as_ref().map_or(&graph.names, |whole| &whole.names);
-        let mut lookup = Self {
-            graph,
-            names,
-            exact: HashMap::new(),
-            caseless: Default::default(),
-            has_clashing_aliases: false,
-        };
-        if let Names::Labels(labels) = names {
-            lookup.exact.extend(labels.iter().map(String::as_str).zip(0..));
+        let mut lookup = Self::empty(graph, None);
+        if let Names::Labels(labels) = lookup.names {
+            lookup.exact.extend(labels.iter().map(String::as_str).zip((0..).map(Some)));
         }
         if let Some(aliases) = aliases {
             let aliases = aliases.iter().map(String::as_str).zip(lookup.kept_positions());
@@ -40,11 +80,26 @@ impl<'a> Lookup<'a> {
             lookup.has_clashing_aliases =
                 meanings.any(|(node, own)| node.is_some_and(|n| n != own));
             if !lookup.has_clashing_aliases {
-                lookup.exact.extend(aliases);
-                lookup.caseless.take();
+                lookup.exact.extend(aliases.map(|(alias, own)| (alias, Some(own))));
+                (lookup.caseless, lookup.respelled) = Default::default();
             }
         }
         lookup
+    }
+
+    /// Finds nodes by a further column of the graph's file.
+    pub(super) fn by_column(graph: &'a Graph, column: &'a Column) -> Self {
+        let names = column.cells().map(unguard_cell).zip((0..).map(Some));
+        Self {
+            exact: index(names.filter(|(name, _)| !name.is_empty())),
+            ..Self::empty(graph, Some(column))
+        }
+    }
+
+    fn empty(graph: &'a Graph, column: Option<&'a Column>) -> Self {
+        let names = graph.whole.as_ref().map_or(&graph.names, |whole| &whole.names);
+        let (exact, caseless, respelled) = Default::default();
+        Self { graph, column, names, exact, caseless, respelled, has_clashing_aliases: false }
     }
 
     /// The number of positions.
@@ -52,7 +107,7 @@ impl<'a> Lookup<'a> {
         self.graph.whole.as_ref().map_or(self.graph.nodes(), |whole| whole.kept_as.len())
     }
 
-    /// The node at a position, unless it was dropped with its component.
+    /// The node at a position, unless it was left out.
     pub(super) fn node_at(&self, position: usize) -> Option<usize> {
         match &self.graph.whole {
             Some(whole) => whole.kept_as[position].map(|node| node as usize),
@@ -60,7 +115,8 @@ impl<'a> Lookup<'a> {
         }
     }
 
-    fn kept_positions(&self) -> Vec<usize> {
+    /// Each node's position.
+    pub(super) fn kept_positions(&self) -> Vec<usize> {
         (0..self.positions()).filter(|&position| self.node_at(position).is_some()).collect()
     }
 
@@ -78,40 +134,93 @@ impl<'a> Lookup<'a> {
         columns == self.positions() || columns == self.graph.nodes()
     }
 
-    /// The position of the node with this name. Letter case counts only where it tells two nodes
-    /// apart, and 12.0 is 12.
+    /// Whether the names only count the nodes, from 0 or from 1.
+    pub(super) fn is_counting(&self) -> bool {
+        let counts_from = |first: usize| {
+            (0..self.positions())
+                .all(|position| self.name(position).parse() == Ok(first + position))
+        };
+        counts_from(0) || counts_from(1)
+    }
+
+    pub(super) fn name(&self, position: usize) -> std::borrow::Cow<'_, str> {
+        self.column.map_or_else(|| self.names.of(position), |column| column.cell(position).into())
+    }
+
+    /// Whether `cell` is a node's name or alias as it stands.
+    pub(super) fn is_exact(&self, cell: &str) -> bool {
+        let name = unguard_cell(cell);
+        self.exact.contains_key(name) || self.numbered(name).is_some()
+    }
+
+    pub(super) fn is_node(&self, cell: &str) -> bool {
+        self.position(cell).is_some()
+    }
+
+    fn numbered(&self, name: &str) -> Option<usize> {
+        let (Names::Numbered { first }, None) = (self.names, self.column) else { return None };
+        let position = usize::try_from(whole_number(name)?).ok()?.checked_sub(*first)?;
+        (position < self.positions()).then_some(position)
+    }
+
+    /// The position of the node with this name. Spelling counts only where it tells two nodes
+    /// apart: 12.0 and 012 are 12, and `St.Ann` is `St Ann`.
     pub(super) fn position(&self, cell: &str) -> Option<usize> {
         let name = unguard_cell(cell);
         if let Some(&position) = self.exact.get(name).or_else(|| self.exact.get(cell)) {
-            return Some(position);
+            return position;
         }
-        match (self.names, whole_number(name)) {
-            (Names::Numbered { first }, Some(number)) => {
-                usize::try_from(number).ok()?.checked_sub(*first).filter(|&p| p < self.positions())
-            }
-            (_, Some(number)) => self.exact.get(number.to_string().as_str()).copied(),
-            (_, None) => *self.caseless().get(&name.to_lowercase())?,
+        let respelled = |name: &str| {
+            let key = Some(skeleton(name)).filter(|key| !key.is_empty())?;
+            self.indexed(&self.respelled, skeleton).get(&key).copied()?
+        };
+        let by_number = |name: &str, number: i64| {
+            let exact = || self.exact.get(number.to_string().as_str()).copied().flatten();
+            self.numbered(name).or_else(exact).or_else(|| respelled(name))
+        };
+        match whole_number(name) {
+            Some(number) => return by_number(name, number),
+            None if is_number(name) && !name.contains(char::is_alphabetic) => return None,
+            None => {}
         }
+        // Other signs than these tell names apart, as in `A+` and `A-`.
+        let is_plain = name.chars().all(|c| c.is_alphanumeric() || "._ -".contains(c))
+            && name.trim_matches('-') == name;
+        // R puts an X before a name that does not start with a letter.
+        let behind_x = || {
+            let rest =
+                name.strip_prefix('X').filter(|rest| !rest.starts_with(char::is_alphabetic))?;
+            whole_number(rest).map_or_else(|| respelled(rest), |number| by_number(rest, number))
+        };
+        let caseless =
+            || *self.indexed(&self.caseless, str::to_lowercase).get(&name.to_lowercase())?;
+        caseless().or_else(|| is_plain.then(|| respelled(name).or_else(behind_x))?)
     }
 
-    fn caseless(&self) -> &HashMap<String, Option<usize>> {
-        self.caseless.get_or_init(|| {
-            let mut map = HashMap::with_capacity(self.exact.len());
-            for (name, &position) in &self.exact {
-                let held = map.entry(name.to_lowercase()).or_insert(Some(position));
-                *held = held.filter(|&other| other == position);
-            }
-            map
+    fn indexed<'b>(
+        &self,
+        cache: &'b OnceCell<Index<String>>,
+        form: fn(&str) -> String,
+    ) -> &'b Index<String> {
+        cache.get_or_init(|| {
+            index(self.exact.iter().map(|(name, &position)| (form(name), position)))
         })
     }
 
     /// What the nodes are called, for a message.
     pub(super) fn describe(&self) -> String {
-        match self.names {
-            Names::Numbered { first } => {
-                format!("the graph's nodes are called {first} to {}", first + self.positions() - 1)
+        let names = match (self.names, self.column) {
+            (_, Some(column)) => some_of(column.cells()),
+            (Names::Numbered { first }, _) => {
+                format!("{first} to {}", first + self.positions() - 1)
             }
-            Names::Labels(labels) => format!("the graph's nodes are called {}", some_of(labels)),
-        }
+            (Names::Labels(labels), _) => some_of(labels),
+        };
+        format!("the graph's nodes are called {names}")
+    }
+
+    /// Why some of the file's nodes are not in the graph, for a note.
+    pub(super) fn why_left_out(&self) -> &str {
+        self.graph.whole.as_ref().map_or("", |whole| whole.reason)
     }
 }

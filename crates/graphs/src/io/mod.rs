@@ -21,13 +21,20 @@
 
 mod binary;
 mod columns;
+mod distances;
 mod entries;
 mod error;
+mod foreign;
+mod gaps;
+mod in_memory;
 mod lookup;
+mod merge;
+mod naming;
 mod node_list;
 mod options;
 mod points;
 mod signals;
+mod sites;
 mod source;
 mod text;
 mod write;
@@ -38,10 +45,14 @@ pub use columns::Columns;
 use entries::Entries;
 pub use error::ReadError;
 use error::{Fault, Notes, count};
+pub use gaps::mark_gaps;
+pub use in_memory::{graph_from_edges, graph_from_matrix};
+pub use naming::match_labels;
 pub use node_list::read_nodes;
 pub use options::{GraphOptions, Missing, OptionError, ReadAs, Repeats, Symmetrize, TableOptions};
 use points::Points;
 pub use signals::{Signals, read_signals, read_signals_with};
+pub use sites::{Sites, read_sites};
 pub use write::{Cell, Number, write_edge_list, write_graphml, write_matrix_market};
 
 use crate::Graph;
@@ -56,7 +67,7 @@ pub struct Loaded<T> {
     /// if there was a file.
     pub notes: Vec<String>,
     /// The BLAKE3 hash of the bytes that were read, in hexadecimal. It is right for a pipe too,
-    /// which cannot be read twice. It is empty for data that came from memory.
+    /// which cannot be read twice. It is empty where nothing was read.
     pub digest: String,
 }
 
@@ -67,7 +78,7 @@ enum Content {
 }
 
 /// Reads a graph from Matrix Market, an edge list, a dense table, MATLAB, NumPy or SciPy, GraphML
-/// or a table of coordinates, any of them gzipped or not.
+/// or a table of coordinates, also in a workbook or as GeoJSON, any of them gzipped or not.
 ///
 /// # Errors
 /// If the file cannot be read, is malformed or ambiguous, is past one of the
@@ -81,21 +92,27 @@ pub fn read_graph(path: &Path, options: &GraphOptions) -> Result<Loaded<Graph>, 
             }
             None => text::read(bytes, options, notes)?,
         };
-        let graph = match content {
-            Content::Entries(entries) => entries.into_graph(options.symmetrize, notes)?,
-            Content::Points(points) => points.into_graph(options.neighbours, notes)?,
-        };
-        if !options.largest_component {
-            return Ok(graph);
-        }
-        let before = graph.nodes();
-        let graph = graph.into_largest_component()?;
-        if graph.nodes() < before {
-            let all = count(before, "node");
-            notes.push(format!("kept the largest component: {} of {all}", graph.nodes()));
-        }
+        let mut graph = into_graph(content, options, notes)?;
+        graph.origin.path = Some(path.to_owned());
         Ok(graph)
     })
+}
+
+fn into_graph(content: Content, options: &GraphOptions, notes: &mut Notes) -> Result<Graph, Fault> {
+    let graph = match content {
+        Content::Entries(entries) => entries.into_graph(options, notes)?,
+        Content::Points(points) => points.into_graph(options.neighbours, notes)?,
+    };
+    if !options.largest_component {
+        return Ok(graph);
+    }
+    let before = graph.nodes();
+    let graph = graph.into_largest_component()?;
+    if graph.nodes() < before {
+        let all = count(before, "node");
+        notes.push(format!("kept the largest component: {} of {all}", graph.nodes()));
+    }
+    Ok(graph)
 }
 
 /// Hands a file's bytes to `parse`, and puts the path on its notes and its error.
@@ -105,7 +122,10 @@ fn load<T>(
 ) -> Result<Loaded<T>, ReadError> {
     let mut notes = Notes::new();
     let (value, digest) = source::read_file(path)
-        .and_then(|(bytes, digest)| Ok((parse(bytes, &mut notes)?, digest)))
+        .and_then(|(bytes, digest)| {
+            foreign::check_bytes(&bytes)?;
+            Ok((parse(bytes, &mut notes)?, digest))
+        })
         .map_err(|fault| fault.in_file(path))?;
     let notes = notes.iter().map(|note| format!("{}: {note}", path.display())).collect();
     Ok(Loaded { value, notes, digest })

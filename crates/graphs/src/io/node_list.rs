@@ -5,7 +5,9 @@ use std::path::Path;
 
 use super::error::{Fault, Notes, count, quoted, refuse};
 use super::lookup::Lookup;
-use super::text::{Grid, Table, decode, is_node_heading, is_units_row};
+use super::naming::{Evidence, best_lookup, naming_column};
+use super::text::headings::{is_naming_heading, is_units_row};
+use super::text::{Grid, Table, Text};
 use super::{Loaded, ReadError, TableOptions, load};
 use crate::Graph;
 
@@ -24,21 +26,24 @@ pub fn read_nodes(
         return Ok(Loaded { value: Vec::new(), notes, digest: digest.to_hex().to_string() });
     }
     load(path, |bytes, notes| {
-        let text = decode(bytes, options.encoding.as_deref(), notes)?;
-        let lookup = Lookup::new(graph, options.aliases.as_deref());
-        // Whole lines come first: a name may hold spaces and commas.
-        let positions = match one_a_line(&text, &lookup) {
-            Ok(positions) => positions,
-            Err(fault) => in_a_column(&text, &lookup, notes)?.ok_or(fault)?,
-        };
-        let mut seen = HashSet::new();
-        let distinct: Vec<usize> = positions.into_iter().filter(|&p| seen.insert(p)).collect();
-        let nodes: Vec<usize> = distinct.iter().filter_map(|&p| lookup.node_at(p)).collect();
-        if nodes.len() < distinct.len() {
-            let dropped = count(distinct.len() - nodes.len(), "node");
-            notes.push(format!("ignored {dropped} outside the largest component"));
-        }
-        Ok(nodes)
+        Text::read_table(bytes, options, notes, |Text { text, .. }, notes| {
+            let own = || Lookup::new(graph, options.aliases.as_deref());
+            let lines: Vec<&str> = text.lines().map(|line| line.trim().trim_matches('"')).collect();
+            let lookup = best_lookup(own(), |lookup| Evidence::in_list(&lines, lookup));
+            // Whole lines come first: a name may hold spaces and commas.
+            let positions = match one_a_line(text, &lookup, notes) {
+                Ok(positions) => positions,
+                Err(fault) => in_a_column(text, own(), options, notes)?.ok_or(fault)?,
+            };
+            let mut seen = HashSet::new();
+            let distinct: Vec<usize> = positions.into_iter().filter(|&p| seen.insert(p)).collect();
+            let nodes: Vec<usize> = distinct.iter().filter_map(|&p| lookup.node_at(p)).collect();
+            if nodes.len() < distinct.len() {
+                let dropped = count(distinct.len() - nodes.len(), "node");
+                notes.push(format!("ignored {dropped} {}", lookup.why_left_out()));
+            }
+            Ok(nodes)
+        })
     })
 }
 
@@ -47,7 +52,7 @@ fn unknown(name: &str, line: usize, lookup: &Lookup) -> Fault {
     Fault::new(format!("{name} is not a node: {known}. List one name a line")).at(line)
 }
 
-fn one_a_line(text: &str, lookup: &Lookup) -> Result<Vec<usize>, Fault> {
+fn one_a_line(text: &str, lookup: &Lookup, notes: &mut Notes) -> Result<Vec<usize>, Fault> {
     let mut positions = Vec::new();
     for (line, name) in (1..).zip(text.lines().map(str::trim)) {
         let bare = name.trim_end_matches([',', ';']);
@@ -56,9 +61,12 @@ fn one_a_line(text: &str, lookup: &Lookup) -> Result<Vec<usize>, Fault> {
         match lookup.position(name).or_else(|| lookup.position(&bare)) {
             Some(position) => positions.push(position),
             None if bare.is_empty() || name.starts_with('#') || name.starts_with("```") => {}
-            None if positions.is_empty() && is_node_heading(&bare) => {}
+            None if positions.is_empty() && is_naming_heading(&bare) => {}
             None => return Err(unknown(name, line, lookup)),
         }
+    }
+    if let Some(column) = lookup.column {
+        notes.push(format!("matched the names to the graph's {}", quoted(&column.heading)));
     }
     Ok(positions)
 }
@@ -66,18 +74,22 @@ fn one_a_line(text: &str, lookup: &Lookup) -> Result<Vec<usize>, Fault> {
 /// `None` if the text is no table with a column of nodes.
 fn in_a_column(
     text: &str,
-    lookup: &Lookup,
+    own: Lookup,
+    options: &TableOptions,
     notes: &mut Notes,
 ) -> Result<Option<Vec<usize>>, Fault> {
-    let Ok(grid) = Table::new(text, notes).and_then(|table| Grid::new(&table)) else {
+    let Ok(grid) = Table::new(text, notes).and_then(|table| Grid::new(&table, notes)) else {
         return Ok(None);
     };
-    let Some((header, column)) = grid.node_heading() else { return Ok(None) };
+    let lookup = &best_lookup(own, |lookup| Evidence::in_table(&grid, &options.columns, lookup));
+    let Some((header, column)) = naming_column(&grid, &options.columns, lookup) else {
+        return Ok(None);
+    };
     let mut positions = Vec::new();
     for row in header + 1..grid.rows() {
         let name = grid.cell(row, column);
         if row == header + 1
-            && is_units_row(grid.row(row), &[column])
+            && is_units_row(&grid.row(row), &[column])
             && lookup.position(name).is_none()
         {
             continue;

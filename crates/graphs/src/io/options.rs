@@ -114,13 +114,13 @@ impl FromStr for ReadAs {
 pub struct GraphOptions {
     /// The file holds coordinates: join each point to its nearest neighbours.
     pub points: bool,
-    /// How many neighbours, with `points`. The default is 6.
+    /// How many neighbours, with `points` or of a full matrix with `distances`. The default is 6.
     pub neighbours: Option<usize>,
     /// Accept a directed graph, and make it undirected in this way.
     pub symmetrize: Option<Symmetrize>,
     /// Keep only the component with the most nodes.
     pub largest_component: bool,
-    /// The variable of a MATLAB or `.npz` file, such as `A` or `G.W`.
+    /// The variable of a MATLAB or `.npz` file, such as `A` or `G.W`, or the sheet of a workbook.
     pub variable: Option<String>,
     /// The column or GraphML attribute that holds the weights, or `none` for weights of 1.
     pub weights: Option<String>,

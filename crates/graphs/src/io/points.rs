@@ -5,7 +5,8 @@ use gsp_core::{Exec, Laplacian};
 use super::entries::check_size;
 use super::error::{Fault, Notes, count, quoted, refuse};
 use super::{Loaded, in_memory};
-use crate::graph::Names;
+use crate::attributes::Attributes;
+use crate::graph::{Names, Whole};
 use crate::nearest::half_weights;
 use crate::{Error, Graph, Positions};
 
@@ -15,23 +16,47 @@ const LEAST_WEIGHT: f64 = 1e-6;
 
 /// Named points, as a file has them.
 pub(super) struct Points {
+    /// Of all points, also of those that are left out.
     pub(super) names: Names,
     pub(super) dimensions: usize,
     /// Row after row. Of degrees, the longitude comes first.
     pub(super) values: Vec<f64>,
     pub(super) is_degrees: bool,
+    /// The points that have no coordinates, in ascending order.
+    pub(super) left_out: Vec<usize>,
+    pub(super) attributes: Attributes,
 }
 
 impl Points {
+    /// The rows of a matrix.
+    pub(super) fn numbered(first: usize, dimensions: usize, values: Vec<f64>) -> Self {
+        let (names, (left_out, attributes)) = (Names::Numbered { first }, Default::default());
+        Self { names, dimensions, values, is_degrees: false, left_out, attributes }
+    }
+
     pub(super) fn into_graph(
         self,
         neighbours: Option<usize>,
         notes: &mut Notes,
     ) -> Result<Graph, Fault> {
-        let name = |point| quoted(&self.names.of(point));
+        let all = self.values.len() / self.dimensions + self.left_out.len();
+        let kept: Vec<usize> =
+            (0..all).filter(|p| self.left_out.binary_search(p).is_err()).collect();
+        let name = |point: usize| quoted(&self.names.of(kept[point]));
         let positions = Positions::named(self.dimensions, self.values, self.is_degrees, name)?;
+        doubt_origin(&positions, name, notes);
+        doubt_plane(&positions, notes);
         let mut graph = join(positions, neighbours, &Exec::parallel(), notes)?;
-        graph.names = self.names;
+        graph.origin.attributes = self.attributes.into();
+        if self.left_out.is_empty() {
+            graph.names = self.names;
+        } else {
+            graph.names =
+                Names::Labels(kept.iter().map(|&p| self.names.of(p).into_owned()).collect());
+            let mut kept_as = vec![None; all];
+            kept.iter().zip(0..).for_each(|(&position, node)| kept_as[position] = Some(node));
+            graph.whole = Some(Whole { names: self.names, kept_as, reason: "without coordinates" });
+        }
         Ok(graph)
     }
 }
@@ -53,7 +78,10 @@ impl Graph {
         neighbours: Option<usize>,
         exec: &Exec,
     ) -> Result<Loaded<Self>, Error> {
-        in_memory(|notes| join(positions, neighbours, exec, notes))
+        in_memory(|notes| {
+            doubt_origin(&positions, |point| format!("point {point}"), notes);
+            join(positions, neighbours, exec, notes)
+        })
     }
 }
 
@@ -95,7 +123,67 @@ fn join(
     }
     let mut graph = Graph::new(Laplacian::from_edges(nodes, &edges)?).with_positions(positions)?;
     graph.is_from_positions = true;
+    if let pieces @ 2.. = graph.laplacian().components().sizes.len() {
+        notes.push(format!(
+            "the points form {pieces} clusters that no edge joins. To join them, raise the option \
+             `neighbours`"
+        ));
+    }
     Ok(graph)
+}
+
+/// The least and the largest coordinate on an axis, over some points.
+fn range(positions: &Positions, axis: usize, points: impl Iterator<Item = usize>) -> (f64, f64) {
+    let values = points.map(|point| positions.as_given(point)[axis]);
+    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+}
+
+/// How far a range is from 0.
+fn offset((low, high): (f64, f64)) -> f64 {
+    low.max(-high).max(0.0)
+}
+
+/// Notes points at 0, 0 that are far from all others, as those with unknown coordinates often are.
+fn doubt_origin(positions: &Positions, name: impl Fn(usize) -> String, notes: &mut Notes) {
+    let is_at_origin = |point: &usize| positions.as_given(*point).starts_with(&[0.0, 0.0]);
+    let Some(first) = (0..positions.len()).find(is_at_origin) else { return };
+    let others = || (0..positions.len()).filter(|point| !is_at_origin(point));
+    let is_apart = if positions.is_degrees() {
+        others().all(|point| positions.distance(first, point) > 500.0)
+    } else {
+        let [x, y] = [0, 1].map(|axis| range(positions, axis, others()));
+        others().count() > 2 && offset(x).max(offset(y)) > 3.0 * (x.1 - x.0).max(y.1 - y.0)
+    };
+    if is_apart && others().count() > 1 {
+        notes.push(format!(
+            "{} at 0, 0, far from all others, and kept there: {}. If its place is unknown, leave its \
+             coordinates empty",
+            count(positions.len() - others().count(), "point"),
+            name(first)
+        ));
+    }
+}
+
+/// Notes plain coordinates that look like degrees, of which a longitude's are the shorter.
+fn doubt_plane(positions: &Positions, notes: &mut Notes) {
+    if positions.is_degrees() || positions.dimensions() < 2 {
+        return;
+    }
+    let [x, y] = [0, 1].map(|axis| range(positions, axis, 0..positions.len()));
+    let reach = |(low, high): (f64, f64)| high.max(-low);
+    let fits = |longitude, latitude: (f64, f64)| {
+        let is_regional = offset(latitude) >= (0.5 * (latitude.1 - latitude.0)).max(5.0);
+        let is_global = reach(longitude) > 150.0 && latitude.0 < 0.0;
+        reach(longitude) <= 180.0 && reach(latitude) <= 90.0 && (is_regional || is_global)
+    };
+    if fits(x, y) || fits(y, x) {
+        notes.push(
+            "measured distances in the plane, but the coordinates could be degrees. If they are, \
+             give them in a table, and call them longitude and latitude in its header or in the \
+             option `columns` (--columns longitude=…,latitude=…)"
+                .to_owned(),
+        );
+    }
 }
 
 /// The distinct places, the first node at each, and each node's place.

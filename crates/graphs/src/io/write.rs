@@ -20,6 +20,15 @@ use crate::output::guard_cell;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Number(pub f64);
 
+impl Number {
+    /// The text of a number that needs no exponent, some times faster than through `Display`.
+    #[inline]
+    pub(super) fn plain(self, digits: &mut zmij::Buffer) -> Option<&str> {
+        let text = (1e-4..1e15).contains(&self.0.abs()).then(|| digits.format_finite(self.0))?;
+        Some(text.strip_suffix(".0").unwrap_or(text))
+    }
+}
+
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.0 == 0.0 || (1e-5..1e16).contains(&self.0.abs()) {
@@ -66,14 +75,20 @@ pub fn write_graphml(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
-    for (name, owner) in [("x", "node"), ("y", "node"), ("weight", "edge")] {
+    let axes: &[&str] = match graph.positions() {
+        Some(positions) if positions.is_degrees() => &["longitude", "latitude"],
+        Some(positions) if positions.dimensions() > 2 => &["x", "y", "z"],
+        _ => &["x", "y"],
+    };
+    for (name, owner) in axes.iter().map(|&axis| (axis, "node")).chain([("weight", "edge")]) {
         writeln!(out, r#"<key id="{name}" for="{owner}" attr.name="{name}" attr.type="double"/>"#)?;
     }
     writeln!(out, r#"<graph edgedefault="undirected">"#)?;
     for node in 0..graph.nodes() {
         write!(out, r#"<node id="{}">"#, escape(graph.name(node)))?;
-        if let Some([x, y]) = graph.coordinates().map(|points| points[node].map(Number)) {
-            write!(out, r#"<data key="x">{x}</data><data key="y">{y}</data>"#)?;
+        let place = graph.positions().map_or(&[][..], |positions| positions.as_given(node));
+        for (axis, &value) in axes.iter().zip(place) {
+            write!(out, r#"<data key="{axis}">{}</data>"#, Number(value))?;
         }
         writeln!(out, "</node>")?;
     }
@@ -101,7 +116,7 @@ impl fmt::Display for Cell<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = guard_cell(self.0);
         if text.contains([',', ';', '|', '"', '\t', '\r', '\n', '{'])
-            || text.starts_with(['#', '%', '`', '<', '*'])
+            || text.starts_with(['#', '%', '`', '<', '*', '(', '['])
         {
             write!(f, "\"{}\"", text.replace('"', "\"\""))
         } else {

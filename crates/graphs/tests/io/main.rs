@@ -1,11 +1,18 @@
 //! The readers and writers, through their public functions.
 
 mod binary;
+mod edge_tables;
+mod gaps;
 mod graph_text;
 mod hostile;
+mod in_memory;
+mod long_form;
+mod names;
+mod other_formats;
 mod points;
 mod published;
 mod signals;
+mod sites;
 
 use std::path::Path;
 

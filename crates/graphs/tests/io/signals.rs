@@ -8,23 +8,35 @@ use gsp_core::Laplacian;
 
 use crate::{assert_noted, assert_refused, in_file, read_with};
 
-fn numbered(nodes: usize) -> Graph {
+pub fn numbered(nodes: usize) -> Graph {
     Graph::new(Laplacian::from_edges(nodes, &[]).unwrap())
 }
 
-fn labelled(labels: &[&str]) -> Graph {
+pub fn labelled(labels: &[&str]) -> Graph {
     numbered(labels.len()).with_labels(labels.iter().map(|&label| label.into()).collect()).unwrap()
 }
 
-fn signals(text: &str, graph: &Graph) -> Result<Loaded<Signals>, ReadError> {
+pub fn signals(text: &str, graph: &Graph) -> Result<Loaded<Signals>, ReadError> {
     in_file(text, |path| read_signals(path, graph))
 }
 
-fn values(text: &str, graph: &Graph) -> String {
-    match signals(text, graph) {
-        Ok(signals) => format!("{:?}", signals.value.values()),
-        Err(error) => error.to_string(),
-    }
+pub fn signals_with(
+    content: impl AsRef<[u8]>,
+    graph: &Graph,
+    columns: &str,
+    missing: &str,
+) -> Result<Loaded<Signals>, ReadError> {
+    let mut options = TableOptions::default();
+    (options.columns, options.missing) = (columns.parse().unwrap(), missing.parse().unwrap());
+    in_file(content, |path| read_signals_with(path, graph, &options))
+}
+
+pub fn shown(signals: Result<Loaded<Signals>, ReadError>) -> String {
+    signals.map_or_else(|error| error.to_string(), |read| format!("{:?}", read.value.values()))
+}
+
+pub fn values(text: &str, graph: &Graph) -> String {
+    shown(signals(text, graph))
 }
 
 #[test]
@@ -105,7 +117,7 @@ fn what_does_not_match_is_refused() {
         ("c,x,a\n1,2,3\n", "no node \"x\""),
         ("node,value\na,1\nx,2\n", "line 3: the graph has no node \"x\""),
         ("a,b,a\n1,2,3\n", "listed twice"),
-        ("time,node,value\n0,a,1\n1,a,2\n", "listed twice"),
+        ("node,value\na,1\na,2\n", "listed twice"),
         ("a,b\n1,2\n1,about 2\n", "line 3: \"about 2\" in column 2 is not a number"),
         ("a,b\n1,inf\n", "not finite"),
         ("a,b,c\n1,2,3\n1,2\n1,2,3\n", "line 3: this row has 2 cells"),
@@ -176,4 +188,38 @@ fn node_lists() {
     }
     assert_eq!(nodes("").unwrap().value, []);
     assert_refused(nodes("St Malo\nBrest\n"), "line 2: \"Brest\" is not a node");
+}
+
+#[test]
+fn a_table_of_several_megabytes_reads_back_exactly() {
+    let graph = numbered(40);
+    let value = |i: usize| {
+        if i % 7 == 3 { f64::NAN } else { (i as f64 * 0.37).sin() * 10f64.powi(i as i32 % 40 - 20) }
+    };
+    let written: Vec<f64> = (0..40 * 2500).map(value).collect();
+    // A quoted cell of many lines crosses the cut between two pieces of the text.
+    for label in ["noon".to_owned(), format!("\"{}x\"", "x\n".repeat(600_000))] {
+        let names: String = (0..40).map(|node| format!(",{node}")).collect();
+        let rows =
+            (0..2500).map(|row| format!("{}{names}\n", if row == 99 { &label } else { "dawn" }));
+        let layout =
+            signals(&format!("time{names}\n{}", rows.collect::<String>()), &graph).unwrap().value;
+        let mut text = Vec::new();
+        layout.write_like(&graph, &written, &mut text).unwrap();
+        let text = String::from_utf8(text).unwrap();
+        let read = signals(&text, &graph).unwrap().value;
+        assert!(read.values().iter().zip(&written).all(|(a, b)| a.to_bits() == b.to_bits()));
+        let expected = written[40..80]
+            .iter()
+            .map(|&x| if x.is_nan() { String::new() } else { graphs::io::Number(x).to_string() });
+        assert_eq!(
+            text.lines().nth(2).unwrap(),
+            format!("dawn,{}", expected.collect::<Vec<_>>().join(","))
+        );
+        let line = text.lines().count() + 1;
+        assert_refused(
+            signals(&format!("{text}dusk{}\n", ",x".repeat(40)), &graph),
+            &format!("line {line}: \"x\""),
+        );
+    }
 }

@@ -1,15 +1,17 @@
 //! A binary file's matrices: choosing one, and reading it as entries or as points.
 
+use gsp_core::ensure_memory;
+
 use super::bytes::Values;
 use crate::Positions;
 use crate::graph::Names;
 use crate::io::entries::{Entries, Listing, check_size, check_square};
 use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
 use crate::io::points::Points;
-use crate::io::{Content, GraphOptions};
+use crate::io::{Content, GraphOptions, foreign};
 
 /// What GSPBOX, PyGSP, the SuiteSparse collection and NetworkX call the nodes' coordinates.
-const COORDINATE_NAMES: [&str; 5] = ["coords", "coord", "coordinates", "xy", "pos"];
+pub(super) const COORDINATE_NAMES: [&str; 5] = ["coords", "coord", "coordinates", "xy", "pos"];
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Storage<'a> {
@@ -83,8 +85,23 @@ impl Matrix<'_> {
         Ok(())
     }
 
+    pub(super) fn is_dense(&self) -> bool {
+        matches!(self.storage, Storage::Dense { .. })
+    }
+
+    /// Every value, row after row.
+    pub(super) fn dense(&self) -> Result<Vec<f64>, Fault> {
+        // The shape is checked before it sizes anything.
+        let size = self.rows.checked_mul(self.columns).filter(|&size| size == self.values.len());
+        let size = size.ok_or_else(|| Fault::damaged("a matrix' values do not fill its shape"))?;
+        ensure_memory("reading the array", 8.0 * size as f64)?;
+        let mut values = vec![0.0; size];
+        self.for_each(|row, column, value| values[row * self.columns + column] = value)?;
+        Ok(values)
+    }
+
     fn could_be_points(&self) -> bool {
-        matches!(self.storage, Storage::Dense { .. }) && (2..=3).contains(&self.columns)
+        self.is_dense() && (2..=3).contains(&self.columns)
     }
 
     fn places(&self) -> Result<Vec<f64>, Fault> {
@@ -96,24 +113,15 @@ impl Matrix<'_> {
                 self.columns
             );
         }
-        // This pass checks the shape, before it sizes anything.
-        self.for_each(|_, _, _| {})?;
         check_size(self.rows as u64, 0)?;
-        let mut places = vec![0.0; self.rows * self.columns];
-        self.for_each(|row, axis, value| places[row * self.columns + axis] = value)?;
-        Ok(places)
+        self.dense()
     }
 
     /// The matrix as what `options` asks for, with nodes numbered from `first`.
     pub(super) fn content(&self, first: usize, options: &GraphOptions) -> Result<Content, Fault> {
         let names = Names::Numbered { first };
         if options.points {
-            return Ok(Content::Points(Points {
-                names,
-                dimensions: self.columns,
-                values: self.places()?,
-                is_degrees: false,
-            }));
+            return Ok(Content::Points(Points::numbered(first, self.columns, self.places()?)));
         }
         check_square(self.rows as u64, self.columns as u64)?;
         check_size(self.rows as u64, 0)?;
@@ -139,6 +147,9 @@ pub(super) fn choose(
         false => matrix.rows == matrix.columns && matrix.rows > 1,
     };
     let wanted = options.variable.as_deref();
+    if wanted.is_none() && variables.iter().any(|(name, _)| name == "mpc.branch") {
+        return Err(foreign::not_read("a MATPOWER case", foreign::MATPOWER));
+    }
     let within = |name: &str, owner: &str| {
         name.strip_prefix(owner).is_some_and(|rest| rest.starts_with('.'))
     };
@@ -184,7 +195,8 @@ pub(super) fn choose(
     if let Content::Entries(entries) = &mut content {
         let owner = &name[..name.rfind('.').map_or(0, |dot| dot + 1)];
         let beside = variables.iter().find(|(other, points)| {
-            other.strip_prefix(owner).is_some_and(|field| COORDINATE_NAMES.contains(&field))
+            let field = other.strip_prefix(owner).map(|field| field.trim_start_matches("aux."));
+            field.is_some_and(|field| COORDINATE_NAMES.contains(&field))
                 && points.rows == matrix.rows
         });
         entries.positions = beside.and_then(|(_, points)| {

@@ -5,11 +5,11 @@ use std::io::Read;
 
 use flate2::bufread::ZlibDecoder;
 
-use super::array::{Matrix, Storage, choose};
+use super::Variables;
+use super::array::{Matrix, Storage};
 use super::bytes::{Cursor, Scalar, Values};
-use crate::io::error::{Fault, Notes, refuse};
+use crate::io::error::{Fault, refuse};
 use crate::io::source::Budget;
-use crate::io::{Content, GraphOptions};
 use crate::limits::MAX_NESTING;
 
 const HEADER_BYTES: u64 = 128;
@@ -27,11 +27,10 @@ const LONGEST_NAME: usize = 64;
 /// A file of tiny variables must not take many times its size in memory.
 const MOST_VARIABLES: usize = 10_000;
 
-pub(super) fn read(
+pub(super) fn open<T>(
     bytes: &[u8],
-    options: &GraphOptions,
-    notes: &mut Notes,
-) -> Result<Content, Fault> {
+    take: impl FnOnce(Variables) -> Result<T, Fault>,
+) -> Result<T, Fault> {
     let mut file = Cursor::at(bytes, HEADER_BYTES)?;
     file.big_endian = bytes[126] == b'M';
     let mut budget = Budget::new();
@@ -48,7 +47,7 @@ pub(super) fn read(
     for array in &arrays {
         collect(Cursor { rest: array, ..file }, None, 1, &mut variables)?;
     }
-    choose(&variables, 1, options, notes)
+    take(Variables::of(variables, 1))
 }
 
 fn check_variable_count(found: usize) -> Result<(), Fault> {

@@ -7,34 +7,70 @@ mod array;
 mod bytes;
 mod matlab;
 mod numpy;
-mod zip;
+mod readings;
+pub(super) mod zip;
 
-use super::error::{Fault, Notes, refuse};
+use array::Matrix;
+pub(super) use readings::Readings;
+
+use super::error::{Fault, Notes};
+use super::text::is_workbook;
 use super::{Content, GraphOptions};
 
-/// `None` if the bytes are in none of these formats.
+/// What a file holds.
+struct Variables<'a> {
+    /// The real matrices. A struct's field is called `struct.field`, and a lone matrix nothing.
+    matrices: Vec<(String, Matrix<'a>)>,
+    /// NumPy's vectors, each as one row.
+    vectors: Vec<(String, Matrix<'a>)>,
+    /// NumPy's vectors of text.
+    texts: Vec<(String, Vec<String>)>,
+    /// The number of a matrix' first row.
+    first: usize,
+}
+
+impl<'a> Variables<'a> {
+    fn of(matrices: Vec<(String, Matrix<'a>)>, first: usize) -> Self {
+        Self { matrices, vectors: Vec::new(), texts: Vec::new(), first }
+    }
+}
+
+/// Hands the file's variables to `take`. `None` if the bytes are in none of these formats.
+fn open<T>(
+    bytes: &[u8],
+    take: impl FnOnce(Variables) -> Result<T, Fault>,
+) -> Result<Option<T>, Fault> {
+    let has = |at: usize, magic: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(magic));
+    Ok(Some(if has(124, b"\0\x01IM") || has(124, b"\x01\0MI") || has(0, b"MATLAB 5.0") {
+        matlab::open(bytes, take)?
+    } else if has(0, numpy::MAGIC) {
+        take(numpy::open_npy(bytes)?)?
+    } else if zip::is_zip(bytes) && !is_workbook(bytes) {
+        numpy::open_npz(bytes, take)?
+    } else {
+        return Ok(None);
+    }))
+}
+
+/// A graph or points. `None` if the bytes are in none of these formats.
 pub(super) fn read(
     bytes: &[u8],
     options: &GraphOptions,
     notes: &mut Notes,
 ) -> Result<Option<Content>, Fault> {
-    let has = |at: usize, magic: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(magic));
-    if has(0, b"MATLAB 7.3") || has(0, b"\x89HDF") || has(512, b"\x89HDF") {
-        refuse!(
-            "this is a MATLAB v7.3 (HDF5) file, which is not read. Load it in MATLAB and save \
-             it again with save('graph.mat', 'W', '-v7')"
-        );
-    }
-    if has(0, b"# Created by Octave") || has(0, b"Octave-1-") {
-        refuse!("this is Octave's own format. Save it again with save('-v7', 'graph.mat', 'W')");
-    }
-    Ok(Some(if has(124, b"\0\x01IM") || has(124, b"\x01\0MI") || has(0, b"MATLAB 5.0") {
-        matlab::read(bytes, options, notes)?
-    } else if has(0, numpy::MAGIC) {
-        numpy::read_npy(bytes, options)?
-    } else if has(0, b"PK\x03\x04") || has(0, b"PK\x05\x06") {
-        numpy::read_npz(bytes, options, notes)?
-    } else {
-        return Ok(None);
-    }))
+    open(bytes, |Variables { matrices, first, .. }| match &matrices[..] {
+        [(name, only)] if name.is_empty() => only.content(first, options),
+        _ => array::choose(&matrices, first, options, notes),
+    })
+}
+
+/// The array that is `wanted`, or else the only one with a side that `fits` the nodes. `None` if
+/// the bytes are in none of these formats.
+pub(super) fn read_readings(
+    bytes: &[u8],
+    wanted: Option<&str>,
+    fits: &dyn Fn(usize) -> bool,
+    notes: &mut Notes,
+) -> Result<Option<Readings>, Fault> {
+    open(bytes, |variables| readings::choose(&variables, wanted, fits, notes))
 }

@@ -1,11 +1,11 @@
 //! NumPy's `.npy` and `.npz`, and the sparse matrices of SciPy's `save_npz`.
 
-use super::array::{Matrix, Storage, choose};
+use super::Variables;
+use super::array::{Matrix, Storage};
 use super::bytes::{Cursor, Scalar, Values};
 use super::zip;
-use crate::io::error::{Fault, Notes, quoted, refuse};
+use crate::io::error::{Fault, quoted, refuse};
 use crate::io::source::Budget;
-use crate::io::{Content, GraphOptions};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -26,7 +26,13 @@ impl<'a> Array<'a> {
         let length = cursor.number(if version == 1 { 2 } else { 4 })?;
         let header = std::str::from_utf8(cursor.take(length)?).map_err(|_| malformed())?;
         // The header is a Python dict with these three keys.
-        let value = |key: &str| Some(header.split_once(key)?.1.split_once(':')?.1.trim_start());
+        // A record's fields may have such names too, but no colon follows those.
+        let value = |key: &str| {
+            let after = |(at, _)| {
+                header[at + key.len()..].strip_prefix(['\'', '"'])?.trim_start().strip_prefix(':')
+            };
+            header.match_indices(key).find_map(after).map(str::trim_start)
+        };
         let parsed = || {
             let descr = value("descr")?;
             let kind =
@@ -60,22 +66,42 @@ impl<'a> Array<'a> {
 
     fn matrix(&self) -> Result<Matrix<'a>, Fault> {
         let values = self.values()?;
-        let [rows, columns] = self.shape[..] else {
-            refuse!("the array has shape {:?}: save a matrix, with two dimensions", self.shape);
+        let (rows, columns) = match self.shape[..] {
+            [columns] => (1, columns),
+            [rows, columns] | [rows, columns, 1] => (rows, columns),
+            _ => refuse!(
+                "the array has shape {:?}: save a matrix, with two dimensions, such as a[:, :, 0]",
+                self.shape
+            ),
         };
         Ok(Matrix { rows, columns, storage: Storage::Dense { by_rows: self.by_rows }, values })
     }
+
+    /// The items of a vector of text, which NumPy pads with zeros, in UTF-32 or in bytes.
+    fn texts(&self) -> Option<Vec<String>> {
+        let (kind, length) = self.kind.trim_start_matches(['<', '|']).split_at_checked(1)?;
+        let unit = [("U", 4usize), ("S", 1)].iter().find(|(letter, _)| *letter == kind)?.1;
+        let size = unit.checked_mul(length.parse().ok()?).filter(|&size| size > 0)?;
+        let code =
+            |bytes: &[u8]| bytes.iter().rev().fold(0, |code, &byte| code << 8 | u32::from(byte));
+        let text = |item: &[u8]| {
+            item.chunks(unit).map(code).take_while(|&c| c != 0).filter_map(char::from_u32).collect()
+        };
+        gsp_core::ensure_memory("reading the names", 64.0 * (self.data.len() / size) as f64)
+            .ok()?;
+        (self.shape == [self.data.len() / size])
+            .then(|| self.data.chunks_exact(size).map(text).collect())
+    }
 }
 
-pub(super) fn read_npy(bytes: &[u8], options: &GraphOptions) -> Result<Content, Fault> {
-    Array::parse(bytes)?.matrix()?.content(0, options)
+pub(super) fn open_npy(bytes: &[u8]) -> Result<Variables<'_>, Fault> {
+    Ok(Variables::of(vec![(String::new(), Array::parse(bytes)?.matrix()?)], 0))
 }
 
-pub(super) fn read_npz(
+pub(super) fn open_npz<T>(
     bytes: &[u8],
-    options: &GraphOptions,
-    notes: &mut Notes,
-) -> Result<Content, Fault> {
+    take: impl FnOnce(Variables) -> Result<T, Fault>,
+) -> Result<T, Fault> {
     let mut budget = Budget::new();
     let mut files = Vec::new();
     let members = zip::members(bytes)?;
@@ -86,8 +112,7 @@ pub(super) fn read_npz(
     }
     if files.is_empty() {
         refuse!(
-            "this ZIP archive holds no NumPy array. Unpack it, or if it is a spreadsheet \
-             (.xlsx, .ods), save the sheet as CSV"
+            "this is a ZIP archive, and no .npz or .xlsx: unpack it, and give the file that it holds"
         );
     }
     let mut arrays = Vec::new();
@@ -100,10 +125,18 @@ pub(super) fn read_npz(
             Some(array) => array.values(),
             None => Err(Fault::damaged(&format!("the sparse matrix lacks its `{name}`"))),
         };
-        return sparse(format, part)?.content(0, options);
+        return take(Variables::of(vec![(String::new(), sparse(format, part)?)], 0));
     }
-    let matrices = arrays.iter().filter_map(|(name, a)| Some((name.to_string(), a.matrix().ok()?)));
-    choose(&matrices.collect::<Vec<_>>(), 0, options, notes)
+    let mut variables = Variables::of(Vec::new(), 0);
+    for (name, array) in &arrays {
+        match (array.matrix(), &array.shape[..]) {
+            (Ok(vector), [_]) => variables.vectors.push((name.to_string(), vector)),
+            (Ok(matrix), _) => variables.matrices.push((name.to_string(), matrix)),
+            (Err(fault), _) if arrays.len() == 1 => return Err(fault),
+            (Err(_), _) => variables.texts.extend(array.texts().map(|all| (name.to_string(), all))),
+        }
+    }
+    take(variables)
 }
 
 fn sparse<'a>(

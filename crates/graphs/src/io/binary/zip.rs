@@ -1,4 +1,4 @@
-//! As much of ZIP as `.npz` needs: stored and deflated members, and 64-bit sizes.
+//! As much of ZIP as `.npz` and `.xlsx` need: stored and deflated members, and 64-bit sizes.
 
 use flate2::Crc;
 use flate2::bufread::DeflateDecoder;
@@ -11,8 +11,8 @@ use crate::io::source::Budget;
 const IN_ZIP64: u64 = 0xffff_ffff;
 
 /// One file in an archive, still packed.
-pub(super) struct Member<'a> {
-    pub(super) name: String,
+pub(in crate::io) struct Member<'a> {
+    pub(in crate::io) name: String,
     packed: &'a [u8],
     method: u64,
     size: u64,
@@ -20,11 +20,11 @@ pub(super) struct Member<'a> {
 }
 
 impl Member<'_> {
-    pub(super) fn unpack(&self, budget: &mut Budget) -> Result<Vec<u8>, Fault> {
+    pub(in crate::io) fn unpack(&self, budget: &mut Budget) -> Result<Vec<u8>, Fault> {
         let bytes = match self.method {
             0 => budget.expand(self.packed, Some(self.size))?,
             8 => budget.expand(DeflateDecoder::new(self.packed), Some(self.size))?,
-            _ => refuse!("the archive's compression is not NumPy's: save it again with NumPy"),
+            _ => refuse!("the archive's compression is unusual: unpack it, or save it again"),
         };
         let mut crc = Crc::new();
         crc.update(&bytes);
@@ -35,8 +35,12 @@ impl Member<'_> {
     }
 }
 
+pub(in crate::io) fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
+}
+
 /// The members that the archive's directory lists.
-pub(super) fn members(archive: &[u8]) -> Result<Vec<Member<'_>>, Fault> {
+pub(in crate::io) fn members(archive: &[u8]) -> Result<Vec<Member<'_>>, Fault> {
     let Some(end) = memchr::memmem::rfind(archive, b"PK\x05\x06") else {
         return Err(Fault::damaged("the archive has no directory"));
     };

@@ -1,24 +1,26 @@
-//! Tables of readings: a row for each snapshot, or a row for each node.
+//! Readings: a row for each snapshot, a row for each node, long form, or an array.
 
+mod cells;
+mod long;
 mod matching;
 mod orientation;
+mod times;
+mod write;
 
-use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use gsp_core::ensure_memory;
 use matching::{Matched, match_nodes};
 use orientation::{Sheet, orient};
 
+use super::columns::Role;
 use super::error::{Fault, Notes, count, quoted, refuse};
 use super::lookup::Lookup;
-use super::text::{Grid, Table, decode, is_missing};
-use super::{Cell, Loaded, Number, ReadError, TableOptions, load};
+use super::naming::{Evidence, NameList, best_lookup};
+use super::text::{Grid, Table, Text};
+use super::{Loaded, ReadError, TableOptions, binary, load};
 use crate::Graph;
 use crate::output::unguard_cell;
-
-/// A value's square, summed over any table, must not overflow.
-const LARGEST_VALUE: f64 = 1e100;
 
 /// Snapshots of a signal on a graph's nodes, and the layout of the table that held them.
 #[derive(Debug, Clone)]
@@ -68,47 +70,13 @@ impl Signals {
     pub fn own_names(&self) -> Option<&[String]> {
         self.layout.own_names.as_deref()
     }
-
-    /// Writes other `values` of the same size as CSV in this table's layout, with every node of
-    /// the graph that it was read for. NaN leaves a cell empty.
-    ///
-    /// # Errors
-    /// If `out` fails.
-    ///
-    /// # Panics
-    /// If `values` and [`Signals::values`] differ in length.
-    pub fn write_like(&self, graph: &Graph, values: &[f64], out: &mut dyn Write) -> io::Result<()> {
-        assert_eq!(values.len(), self.values.len(), "one value for each snapshot and node");
-        let Layout { has_row_per_node, has_names, own_names, keys } = &self.layout;
-        // Once nodes are dropped, positions no longer tell them.
-        let header = usize::from(*has_names || graph.whole.is_some());
-        let mut size = [header + self.snapshots(), keys.len() + self.nodes];
-        if *has_row_per_node {
-            size.reverse();
-        }
-        let mut out = BufWriter::with_capacity(1 << 16, out);
-        for (line, place) in (0..size[0]).flat_map(|line| (0..size[1]).map(move |p| (line, p))) {
-            let (row, column) = if *has_row_per_node { (place, line) } else { (line, place) };
-            match (row.checked_sub(header), column.checked_sub(keys.len())) {
-                (None, None) => write!(out, "{}", Cell(&keys[column].0))?,
-                (Some(snapshot), None) => write!(out, "{}", Cell(&keys[column].1[snapshot]))?,
-                (None, Some(node)) => match own_names {
-                    Some(names) => write!(out, "{}", Cell(&names[node]))?,
-                    None => write!(out, "{}", Cell(&graph.name(node)))?,
-                },
-                (Some(snapshot), Some(node)) => match values[snapshot * self.nodes + node] {
-                    value if value.is_nan() => {}
-                    value => write!(out, "{}", Number(value))?,
-                },
-            }
-            out.write_all(if place + 1 == size[1] { b"\n" } else { b"," })?;
-        }
-        out.flush()
-    }
 }
 
 /// Reads a table with a row for each snapshot and a column for each node, or its transpose, or
-/// `node,value` pairs. Nodes are matched by name, else by position when the counts agree.
+/// `node,value` pairs, or long form, from text, a workbook or GeoJSON; or else a NumPy or MATLAB
+/// array. Placeholders such as −9999 become gaps.
+///
+/// Nodes are matched by name, else by position when the counts agree.
 ///
 /// # Errors
 /// If the file cannot be read, a value is not a number, or the table does not match the graph.
@@ -126,88 +94,135 @@ pub fn read_signals_with(
     options: &TableOptions,
 ) -> Result<Loaded<Signals>, ReadError> {
     load(path, |bytes, notes| {
-        let text = decode(bytes, options.encoding.as_deref(), notes)?;
         let lookup = Lookup::new(graph, options.aliases.as_deref());
-        let mut grid = Grid::with_commented_header(&Table::new(&text, notes)?, |header| {
-            2 * header.iter().filter(|cell| lookup.position(cell).is_some()).count() >= header.len()
-        })?;
-        if !lookup.fits(grid.columns()) {
-            grid.keep_columns(grid.filled_columns());
+        let variable = options.columns.choice(Role::Value);
+        let signals = match binary::read_readings(&bytes, variable, &|n| lookup.fits(n), notes)? {
+            Some(array) => from_array(&array, &lookup, options, notes)?,
+            None => Text::read_table(bytes, options, notes, |text, notes| {
+                from_table(&Table::new(&text.text, notes)?, lookup, options, notes)
+            })?,
+        };
+        if signals.values.iter().all(|value| value.is_nan()) {
+            refuse!("the table holds no reading of any node: export it again");
         }
-        let sheet = orient(&grid, &lookup, notes)?;
-        let matched = match_nodes(&sheet, &lookup, notes)?;
-        let values = values(&sheet, &matched, graph.nodes(), notes)?;
-        Ok(Signals {
-            nodes: graph.nodes(),
-            values,
-            layout: layout(&sheet, &matched, graph, options),
-        })
+        Ok(signals)
     })
 }
 
-fn values(
-    sheet: &Sheet,
-    matched: &Matched,
-    nodes: usize,
-    notes: &mut Notes,
-) -> Result<Vec<f64>, Fault> {
-    let snapshots = sheet.snapshots.len();
+/// Snapshots in which every reading is missing.
+fn gaps_for(snapshots: usize, nodes: usize) -> Result<Vec<f64>, Fault> {
     ensure_memory("holding every snapshot at every node", 8.0 * snapshots as f64 * nodes as f64)?;
-    let mut values = vec![f64::NAN; snapshots * nodes];
-    let mut numbers = sheet.grid.numbers();
-    let (mut marked, mut first_mark) = (0, None);
-    for (&snapshot, values) in sheet.snapshots.iter().zip(values.chunks_mut(nodes)) {
-        for &(series, node) in &matched.nodes {
-            let cell = sheet.cell(snapshot, series);
-            let (line, column) = sheet.place(snapshot, series);
-            if is_missing(cell) {
-                marked += usize::from(!cell.is_empty());
-                first_mark = first_mark.or((!cell.is_empty()).then_some((cell, line)));
-                continue;
-            }
-            match numbers.parse(cell, line) {
-                Some(value) if value.abs() < LARGEST_VALUE => values[node] = value,
-                parsed => refuse!(
-                    at line,
-                    "{} in column {column} is {}: write a plain number, or leave the cell empty \
-                     for a missing reading",
-                    quoted(cell),
-                    if parsed.is_some() { "not finite, or too large" } else { "not a number" }
-                ),
-            }
-        }
-    }
-    numbers.finish(notes)?;
-    if let Some((cell, line)) = first_mark {
-        let cells = count(marked, "cell");
-        notes.push(format!("read {cells} like {} (line {line}) as missing", quoted(cell)));
-    }
-    if values.iter().all(|value| value.is_nan()) {
-        refuse!("the table holds no reading of any node: export it again");
-    }
-    Ok(values)
+    Ok(vec![f64::NAN; snapshots * nodes])
 }
 
-fn layout(sheet: &Sheet, matched: &Matched, graph: &Graph, options: &TableOptions) -> Layout {
+fn from_table(
+    table: &Table,
+    own: Lookup,
+    options: &TableOptions,
+    notes: &mut Notes,
+) -> Result<Signals, Fault> {
+    let names_nodes = |header: &[std::borrow::Cow<str>]| {
+        2 * header.iter().filter(|cell| own.is_node(cell)).count() >= header.len()
+    };
+    let mut grid = Grid::with_commented_header(table, names_nodes, notes)?;
+    if !own.fits(grid.columns()) {
+        grid.trim();
+    }
+    let lookup = best_lookup(own, |lookup| Evidence::in_table(&grid, &options.columns, lookup));
+    if let Some(long) = long::find(&grid, &options.columns, &lookup, notes)? {
+        return long.read(&grid, &lookup, options, notes);
+    }
+    let sheet = orient(&grid, &lookup, options, notes)?;
+    let matched = match_nodes(&sheet, &lookup, options, notes)?;
+    let nodes = lookup.graph.nodes();
+    let mut values = gaps_for(sheet.snapshots.len(), nodes)?;
+    cells::parse(&grid, &options.missing, (&mut values, nodes), notes, |parser, index, values| {
+        for &(series, node) in &matched.nodes {
+            let (row, column) = sheet.row_and_column(sheet.snapshots[index], series);
+            values[node] = parser.value(row, column)?;
+        }
+        Ok(())
+    })?;
+    Ok(Signals { nodes, values, layout: layout(&sheet, matched, lookup.graph, options) })
+}
+
+fn layout(sheet: &Sheet, matched: Matched, graph: &Graph, options: &TableOptions) -> Layout {
     let text = |cell: &str| unguard_cell(cell).to_owned();
     let key = |&series: &usize| {
         let cells = sheet.snapshots.iter().map(|&snapshot| text(sheet.cell(snapshot, series)));
-        (text(sheet.name(series)), cells.collect())
+        (text(if matched.by_place { "node" } else { sheet.name(series) }), cells.collect())
     };
-    let own_names = if matched.by_position && sheet.names.is_some() {
-        Some(matched.nodes.iter().map(|&(series, _)| text(sheet.name(series))).collect())
-    } else {
-        let uses_aliases = |aliases: &&Vec<String>| {
-            let mut named = matched.nodes.iter();
-            aliases.len() == graph.nodes()
-                && named.all(|&(s, node)| unguard_cell(sheet.name(s)) == aliases[node])
-        };
-        options.aliases.as_ref().filter(uses_aliases).cloned()
+    let uses_aliases = |aliases: &&Vec<String>| {
+        let mut named = matched.nodes.iter();
+        aliases.len() == graph.nodes()
+            && named.all(|&(s, node)| unguard_cell(sheet.name(s)) == aliases[node])
     };
     Layout {
         has_row_per_node: sheet.has_row_per_node,
-        has_names: sheet.names.is_some(),
-        own_names,
+        has_names: sheet.names.is_some() || matched.by_place,
         keys: matched.keys.iter().map(key).collect(),
+        own_names: matched
+            .own_names
+            .or_else(|| options.aliases.as_ref().filter(uses_aliases).cloned()),
     }
+}
+
+fn from_array(
+    array: &binary::Readings,
+    lookup: &Lookup,
+    options: &TableOptions,
+    notes: &mut Notes,
+) -> Result<Signals, Fault> {
+    let binary::Readings { rows, columns, .. } = *array;
+    let is_nodes = |length: usize| {
+        array.names.as_ref().map_or(lookup.fits(length), |names| names.len() == length)
+    };
+    let has_row_per_node = !is_nodes(columns);
+    let (snapshots, series) = if has_row_per_node { (columns, rows) } else { (rows, columns) };
+    if !is_nodes(series) {
+        refuse!(
+            "the array is {rows} × {columns}, and the graph has {}: give it a row for each \
+             snapshot and a column for each node, with NaN for a gap",
+            count(lookup.positions(), "node")
+        );
+    }
+    if rows == columns && rows > 1 {
+        notes.push(
+            "read each row of this square array as a snapshot. If it is a node, transpose it"
+                .into(),
+        );
+    }
+    let names: Vec<&str> = match &array.names {
+        Some(names) => names.iter().map(String::as_str).collect(),
+        None => vec![""; series],
+    };
+    let noun = if has_row_per_node { "row" } else { "column" };
+    let matches = NameList { names: &names, noun, is_ordered: true, line: &|_| None }
+        .match_to(lookup, notes)?;
+    let nodes = lookup.graph.nodes();
+    let mut values = gaps_for(snapshots, nodes)?;
+    let strides = if has_row_per_node { [1, columns] } else { [columns, 1] };
+    for (snapshot, values) in values.chunks_mut(nodes).enumerate() {
+        for (series, node) in
+            matches.nodes.iter().enumerate().filter_map(|(s, node)| Some((s, (*node)?)))
+        {
+            values[node] = array.values[snapshot * strides[0] + series * strides[1]];
+        }
+    }
+    options.missing.mark(&mut values, notes);
+    if let Some(slot) = values.iter().position(|value| value.abs() >= cells::LARGEST_VALUE) {
+        refuse!(
+            "the reading of {} in snapshot {} is not finite, or too large: correct it, or make it \
+             NaN for a gap",
+            quoted(&lookup.graph.name(slot % nodes)),
+            slot / nodes + 1
+        );
+    }
+    let layout = Layout {
+        has_row_per_node: false,
+        has_names: true,
+        own_names: matches.own_names,
+        keys: Vec::new(),
+    };
+    Ok(Signals { nodes, values, layout })
 }

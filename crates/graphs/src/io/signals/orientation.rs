@@ -2,11 +2,15 @@
 
 use std::collections::HashSet;
 
+use crate::io::columns::{Columns, Role};
 use crate::io::error::{Fault, Notes, count, quoted, refuse};
 use crate::io::lookup::Lookup;
-use crate::io::text::{
-    Grid, is_missing, is_number, is_one_of, is_text, is_time_heading, is_units_row, whole_number,
+use crate::io::naming::naming_column;
+use crate::io::text::headings::{
+    HEIGHT, has_word, is_naming_heading, is_one_of, is_time_heading, is_units_row,
 };
+use crate::io::text::{Grid, is_missing, is_number, is_text, whole_number};
+use crate::io::{Missing, TableOptions};
 
 /// A table seen as snapshots of *series*: its columns, or its rows if it has a row per node.
 /// A series is a node's readings, or something else such as the time.
@@ -22,17 +26,19 @@ pub(super) struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
+    #[inline]
+    pub(super) fn row_and_column(&self, snapshot: usize, series: usize) -> (usize, usize) {
+        if self.has_row_per_node { (series, snapshot) } else { (snapshot, series) }
+    }
+
     pub(super) fn cell(&self, snapshot: usize, series: usize) -> &str {
-        match self.has_row_per_node {
-            true => self.grid.cell(series, snapshot),
-            false => self.grid.cell(snapshot, series),
-        }
+        let (row, column) = self.row_and_column(snapshot, series);
+        self.grid.cell(row, column)
     }
 
     /// A cell's line and column in the file, from 1.
     pub(super) fn place(&self, snapshot: usize, series: usize) -> (usize, usize) {
-        let (row, column) =
-            if self.has_row_per_node { (series, snapshot) } else { (snapshot, series) };
+        let (row, column) = self.row_and_column(snapshot, series);
         (self.grid.line(row), column + 1)
     }
 
@@ -49,16 +55,20 @@ impl Sheet<'_> {
 const SURELY_IDS: usize = 12;
 const TOTALS: &str = "total totals sum mean average";
 /// The columns of a table of picks, to which a user may add the readings.
-const NOT_READINGS: &str = "rank index expectedrmse alias x y latitude longitude lat lon";
+const NOT_READINGS: &str = "rank index alias x y latitude longitude lat lon sd spent";
+const NOT_READINGS_WORDS: &str = "expected rmse cost";
 
 pub(super) fn orient<'a>(
     grid: &'a Grid,
     lookup: &Lookup,
+    options: &TableOptions,
     notes: &mut Notes,
 ) -> Result<Sheet<'a>, Fault> {
-    let sheet = match direction(grid, lookup, notes)? {
-        Direction::RowPerSnapshot { header } => by_snapshot(grid, header, notes),
-        Direction::RowPerNode { header, names } => by_node(grid, header, names, lookup, notes),
+    let sheet = match direction(grid, &options.columns, lookup, notes)? {
+        Direction::RowPerSnapshot { header } => by_snapshot(grid, header, &options.missing, notes),
+        Direction::RowPerNode { header, names } => {
+            by_node(grid, header, names, lookup, options, notes)
+        }
     };
     if sheet.snapshots.is_empty() {
         refuse!("the table names nodes, but holds no readings: export it again");
@@ -71,11 +81,19 @@ enum Direction {
     RowPerNode { header: Option<usize>, names: Option<usize> },
 }
 
-fn direction(grid: &Grid, lookup: &Lookup, notes: &mut Notes) -> Result<Direction, Fault> {
+fn direction(
+    grid: &Grid,
+    chosen: &Columns,
+    lookup: &Lookup,
+    notes: &mut Notes,
+) -> Result<Direction, Fault> {
     use Direction::{RowPerNode, RowPerSnapshot};
     let (rows, columns) = (grid.rows(), grid.columns());
-    let is_node = |cell: &str| lookup.position(cell).is_some();
-    let named_in = |row: usize| grid.row(row).iter().filter(|c| is_text(c) && is_node(c)).count();
+    let is_node = |cell: &str| lookup.is_node(cell);
+    let named_in = |row: usize| {
+        let named = grid.cells(row).filter(|c| is_text(c)).filter_map(|c| lookup.position(c));
+        named.collect::<HashSet<_>>().len()
+    };
     let words_down = |column: usize| {
         (1..rows).map(|r| grid.cell(r, column)).filter(|c| is_text(c) && is_node(c)).count()
     };
@@ -84,16 +102,28 @@ fn direction(grid: &Grid, lookup: &Lookup, notes: &mut Notes) -> Result<Directio
     if let Some(header) = grid.top_rows().find(|&row| named_in(row) > 1) {
         return Ok(RowPerSnapshot { header: Some(header) });
     }
-    if let Some((header, names)) = grid.node_heading().filter(|&(r, c)| !is_node(grid.cell(r, c))) {
+    if let Some((header, names)) = naming_column(grid, chosen, lookup) {
         return Ok(RowPerNode { header: Some(header), names: Some(names) });
     }
-    let timed = grid
-        .top_rows()
-        .find(|&row| grid.row(row).iter().any(|c| is_time_heading(c) && !is_node(c)));
+    let timed = grid.top_rows().find(|&row| {
+        grid.cells(row).any(|c| !is_number(c) && is_time_heading(c) && !is_node(c))
+            || !chosen.headed(Role::Time, &grid.row(row)).is_empty()
+    });
     let first_is_header =
         |names: usize| Some(0).filter(|_| !is_node(grid.cell(0, names)) && !is_pair(grid, names));
     if let Some(names) = [0, columns - 1].into_iter().find(|&column| words_down(column) > 0) {
         return Ok(RowPerNode { header: first_is_header(names), names: Some(names) });
+    }
+    // Coordinates are no names, and head no node's readings.
+    let has_places =
+        |&row: &usize| named_in(row) == 0 && chosen.axes_beside(&grid.row(row)).is_some();
+    if let Some(header) = grid.top_rows().find(has_places).filter(|_| timed.is_none())
+        && (lookup.graph.positions().is_some() || !lookup.fits(columns))
+    {
+        let is_named = words_down(1.min(columns - 1)) > 0;
+        let names =
+            Some(1).filter(|_| is_named).or(Some(0).filter(|_| grid.cell(header, 0).is_empty()));
+        return Ok(RowPerNode { header: Some(header), names });
     }
     if rows == 1 && columns > 1 && named_in(0) == 1 && is_node(grid.cell(0, 0)) {
         return Ok(RowPerNode { header: None, names: Some(0) });
@@ -105,7 +135,7 @@ fn direction(grid: &Grid, lookup: &Lookup, notes: &mut Notes) -> Result<Directio
     // What is left are numbers, which may be names or readings, and words that are no nodes.
     let corner = grid.cell(0, 0);
     let has_corner = !is_number(corner);
-    let across = || grid.row(0)[has_corner.into()..].iter().map(|cell| &**cell);
+    let across = || grid.cells(0).skip(has_corner.into());
     let has_words =
         grid.row(0).iter().skip(1).any(|cell| is_text(cell)) || (columns == 1 && is_text(corner));
     let first_row = usize::from(has_corner || has_words);
@@ -181,12 +211,12 @@ fn heads_with_ids(grid: &Grid) -> bool {
     let skipped = usize::from(!is_number(grid.cell(0, 0)));
     let header = &grid.row(0)[skipped..];
     let ids: Option<Vec<i64>> = header.iter().map(|cell| cell.parse().ok()).collect();
-    let Some(ids) = ids.filter(|_| grid.rows() > 1 && are_ids(header.iter().map(|c| &**c))) else {
+    let Some(ids) = ids.filter(|_| grid.rows() > 1 && are_ids(header.iter().copied())) else {
         return false;
     };
     let mut numbers = grid.numbers();
-    let body = (1..grid.rows()).flat_map(|row| &grid.row(row)[skipped..]);
-    let has_gaps = || body.clone().any(|cell| is_missing(cell));
+    let body = (1..grid.rows()).flat_map(|row| grid.cells(row).skip(skipped));
+    let has_gaps = || body.clone().any(is_missing);
     let values = body.clone().filter_map(|cell| numbers.parse(cell, 0));
     let (mut low, mut high, mut has_fractions) = (f64::INFINITY, f64::NEG_INFINITY, false);
     for value in values {
@@ -201,18 +231,26 @@ fn heads_with_ids(grid: &Grid) -> bool {
         || (counts_up && (0..=1).contains(&ids[0]) && (has_fractions || has_gaps()))
 }
 
-fn by_snapshot<'a>(grid: &'a Grid, header: Option<usize>, notes: &mut Notes) -> Sheet<'a> {
+fn by_snapshot<'a>(
+    grid: &'a Grid,
+    header: Option<usize>,
+    missing: &Missing,
+    notes: &mut Notes,
+) -> Sheet<'a> {
     let mut snapshots = header.map_or(0, |header| header + 1)..grid.rows();
     if let Some(header @ 1..) = header {
         notes.push(format!("skipped what stands above the header on line {}", grid.line(header)));
     }
     let has_numbers = |row: usize| grid.row(row).iter().any(|cell| is_number(cell));
-    let words = |row: usize| grid.row(row).iter().skip(1).filter(|cell| is_text(cell)).count();
+    let words = |row: usize| {
+        grid.row(row).iter().skip(1).filter(|cell| is_text(cell) && !missing.has(cell)).count()
+    };
     let first = snapshots.start;
     if header.is_some()
         && snapshots.len() > 1
         && !has_numbers(first)
-        && (2 * words(first) >= grid.columns() || is_units_row(grid.row(first), &[0]))
+        && !super::times::is_date(grid.cell(first, 0))
+        && (2 * words(first) >= grid.columns() || is_units_row(&grid.row(first), &[0]))
     {
         notes.push(format!("skipped the units on line {}", grid.line(first)));
         snapshots.start += 1;
@@ -236,6 +274,7 @@ fn by_node<'a>(
     header: Option<usize>,
     names: Option<usize>,
     lookup: &Lookup,
+    options: &TableOptions,
     notes: &mut Notes,
 ) -> Sheet<'a> {
     let mut series = header.unwrap_or(0)..grid.rows();
@@ -246,19 +285,39 @@ fn by_node<'a>(
     }
     let body = header.map_or(0, |header| header + 1)..series.end;
     let heading = |column: usize| header.map_or("", |header| grid.cell(header, column));
-    let (snapshots, ignored): (Vec<usize>, Vec<usize>) =
-        (0..grid.columns()).filter(|&column| Some(column) != names).partition(|&column| {
-            let cells = || body.clone().map(|row| grid.cell(row, column));
-            let is_remark = cells().any(is_text) && !cells().any(is_number);
-            let is_row_number =
-                header.is_some() && heading(column).is_empty() && Some(column) < names;
-            grid.columns() <= 2
-                || !(is_remark
-                    || is_row_number
-                    || is_one_of(heading(column), NOT_READINGS)
-                    || is_time_heading(heading(column)))
-        });
-    for column in ignored.into_iter().take(8) {
+    let headings = header.map_or(Vec::new(), |header| grid.row(header));
+    let axes = options.columns.axes_beside(&headings).map_or(Vec::new(), |axes| axes.columns);
+    let chosen = options.columns.headed(Role::Value, &headings);
+    let may_be_readings = |&column: &usize| {
+        let cells = || grid.down(column, body.clone());
+        let is_word = |cell| is_text(cell) && !options.missing.has(cell);
+        let is_row_number = header.is_some() && heading(column).is_empty() && Some(column) < names;
+        let is_fact = is_row_number
+            || axes.iter().take(2).any(|&axis| axis == column)
+            || is_one_of(heading(column), NOT_READINGS)
+            || has_word(heading(column), NOT_READINGS_WORDS)
+            || is_naming_heading(heading(column))
+            || is_time_heading(heading(column))
+            || (!cells().any(is_number) && cells().any(is_word));
+        match chosen[..] {
+            [] => !is_fact || (grid.columns() <= 2 && axes.is_empty()),
+            _ => chosen.contains(&column),
+        }
+    };
+    let others = || (0..grid.columns()).filter(|&column| Some(column) != names);
+    let mut snapshots: Vec<usize> = others().filter(may_be_readings).collect();
+    // A height is the reading only where there is no other.
+    let is_height = |column: &usize| axes.contains(column) || has_word(heading(*column), HEIGHT);
+    if chosen.is_empty() && !snapshots.iter().all(is_height) {
+        snapshots.retain(|column| !is_height(column));
+    }
+    if let (Some(choice), [], 2..) =
+        (options.columns.choice(Role::Value), &chosen[..], snapshots.len())
+    {
+        notes.push(format!("no column is called {}, so each is a snapshot", quoted(choice)));
+    }
+    let ignored = others().filter(|column| snapshots.binary_search(column).is_err());
+    for column in ignored.take(8) {
         notes.push(format!("ignored column {} {}", column + 1, quoted(heading(column))));
     }
     Sheet {

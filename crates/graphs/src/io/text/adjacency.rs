@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::headings::edge_ends;
 use super::labels::distinct_names;
 use super::number::{is_number, is_text, whole_number};
 use super::rows::Row;
@@ -42,8 +41,7 @@ pub(super) fn shape(
     read_as: Option<ReadAs>,
     notes: &mut Notes,
 ) -> Result<Option<Shape>, Fault> {
-    let names_ends = table.sample.iter().take(4).any(|row| edge_ends(&row.cells).is_some());
-    if read_as == Some(ReadAs::Edges) || (read_as.is_none() && names_ends) {
+    if read_as == Some(ReadAs::Edges) {
         return Ok(None);
     }
     // A matrix whose zeros are left blank may end in blank columns.

@@ -4,16 +4,19 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use gsp_core::ensure_memory;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use crate::io::binary::zip;
 use crate::io::error::{Fault, Notes, quoted, refuse};
 
 /// Decodes by the byte-order mark, else as UTF-8 if that is valid, else as `chosen` or as an XML
 /// declaration says, else as Windows-1252 with a note.
-pub(in crate::io) fn decode(
+pub(super) fn decode(
     mut bytes: Vec<u8>,
     chosen: Option<&str>,
     notes: &mut Notes,
 ) -> Result<String, Fault> {
-    let named = |label: &str| match Encoding::for_label_no_replacement(label.as_bytes()) {
+    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    // Python writes latin-1 and utf_8, which the web's list of names spells otherwise.
+    let named = |label: &str| match known(label).or_else(|| known(&label.replace(['-', '_'], ""))) {
         Some(encoding) => Ok(encoding),
         None => refuse!(
             "the encoding {} is unknown: use a name such as windows-1250 or shift_jis",
@@ -93,8 +96,8 @@ fn check_is_not_damaged_utf8(bytes: &[u8]) -> Result<(), Fault> {
 }
 
 fn check_is_text(bytes: &[u8]) -> Result<(), Fault> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        refuse!("this is a spreadsheet or an archive, not text: save the table as CSV");
+    if zip::is_zip(bytes) {
+        refuse!("this is a ZIP archive: unpack it, and give the file that it holds");
     }
     if memchr::memchr(0, bytes).is_some() {
         refuse!(

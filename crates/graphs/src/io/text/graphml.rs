@@ -1,60 +1,61 @@
-//! GraphML, as NetworkX, igraph, Gephi and yEd write it.
+//! GraphML, as NetworkX, igraph, Gephi, OSMnx and yEd write it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use gsp_core::Edge;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::headings::{LATITUDE, LONGITUDE, WEIGHT, is_one_of};
-use super::labels::Labels;
-use crate::Positions;
-use crate::graph::Names;
+use super::edge_weights::{self, Attribute, truth};
+use super::graphml_nodes::{Fact, Nodes};
+use super::headings::{DISTANCE, has_word, is_one_of};
 use crate::io::GraphOptions;
-use crate::io::entries::{Entries, Listing, check_size};
-use crate::io::error::{Fault, Notes, count, quoted, refuse, some_of};
+use crate::io::entries::{Entries, Listing, Weights, check_size};
+use crate::io::error::{Fault, Notes, quoted, refuse};
 use crate::limits::MAX_NESTING;
 
 /// What a `<key>` declares its data to be.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Role {
-    Weight,
-    Label,
-    /// x, y, longitude or latitude.
-    Axis(usize),
+    /// An attribute of edges, by its index.
+    OfEdge(usize),
+    OfNode(Fact),
+    /// The graph's coordinate reference system.
+    Crs,
 }
 
 /// An element that is open.
 #[derive(Debug, Clone, Copy)]
 enum Open {
     Key(Option<Role>),
+    Graph,
     Node(usize),
     Edge(usize),
-    /// `<data>` or `<default>`, whose text is wanted.
+    /// `<data>`, `<default>` or yEd's label, whose text is wanted.
     Value(Role),
     Other,
 }
 
-#[derive(Clone)]
-struct Node {
-    is_declared: bool,
-    label: Option<String>,
-    axes: [f64; 4],
+/// An attribute of edges. NetworkX declares a key for each type that it has.
+struct EdgeAttribute {
+    name: String,
+    is_numeric: bool,
+    default: Option<String>,
 }
 
 struct Parser<'a> {
     options: &'a GraphOptions,
+    notes: &'a mut Notes,
     open: Vec<Open>,
     roles: HashMap<String, Role>,
-    /// The weight's attribute, and the other attributes of edges.
-    weight_name: Option<String>,
-    other_names: Vec<String>,
-    default_weight: Option<f64>,
+    attributes: Vec<EdgeAttribute>,
+    attribute_named: HashMap<String, usize>,
+    /// The attribute that holds the weights, once it has been chosen.
+    weight: Option<Option<usize>>,
     graphs: usize,
-    ids: Labels<'static>,
-    nodes: Vec<Node>,
-    edges: Vec<Edge>,
-    is_weighted: Vec<bool>,
+    is_directed: bool,
+    nodes: Nodes,
+    /// An edge's weight is `None` until it is given.
+    edges: Vec<(u32, u32, Option<f64>)>,
     text: String,
 }
 
@@ -67,21 +68,21 @@ pub(super) fn read(
         options,
         open: Vec::new(),
         roles: HashMap::new(),
-        weight_name: None,
-        other_names: Vec::new(),
-        default_weight: None,
+        notes,
+        attributes: Vec::new(),
+        attribute_named: HashMap::new(),
+        weight: None,
         graphs: 0,
-        ids: Labels::new(text.len()),
-        nodes: Vec::new(),
+        is_directed: false,
+        nodes: Nodes::new(text.len()),
         edges: Vec::new(),
-        is_weighted: Vec::new(),
         text: String::new(),
     };
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     loop {
         let step = match reader.read_event() {
-            Ok(Event::Eof) if parser.open.is_empty() => return parser.finish(notes),
+            Ok(Event::Eof) if parser.open.is_empty() => return parser.finish(),
             Ok(Event::Eof) => Err(Fault::damaged("the XML ends inside an element")),
             Ok(event) => parser.take(event),
             Err(error) => Err(malformed(error)),
@@ -151,43 +152,48 @@ impl Parser<'_> {
                 quoted(&String::from_utf8_lossy(other))
             ),
             (b"key", _) => Open::Key(self.declare(element)?),
-            (b"default", Some(Open::Key(Some(Role::Weight)))) => Open::Value(Role::Weight),
+            (b"default", Some(Open::Key(Some(role @ Role::OfEdge(_))))) => Open::Value(role),
             (b"graph", _) if self.open.len() == 1 => {
                 self.graphs += 1;
                 if self.graphs > 1 {
                     refuse!("the file holds a second graph: export one graph to a file");
                 }
-                Open::Other
+                self.is_directed =
+                    attribute(element, "edgedefault")?.is_some_and(|way| way == "directed");
+                Open::Graph
             }
             (b"hyperedge", _) => refuse!("a hyperedge joins more than two nodes: use edges"),
             (b"node", _) => {
                 let node = self.node(element, "id")? as usize;
-                if std::mem::replace(&mut self.nodes[node].is_declared, true) {
-                    refuse!(
-                        "two nodes have the id {}: give each its own",
-                        quoted(self.ids.label(node))
-                    );
-                }
+                self.nodes.declare(node)?;
                 Open::Node(node)
             }
             (b"edge", _) => {
                 if self.edges.len() == self.edges.capacity() {
                     check_size(0, self.edges.len() as u64)?;
                 }
-                let edge = (self.node(element, "source")?, self.node(element, "target")?, 1.0);
+                let edge = (self.node(element, "source")?, self.node(element, "target")?, None);
                 self.edges.push(edge);
-                self.is_weighted.push(false);
+                self.is_directed |=
+                    attribute(element, "directed")?.is_some_and(|way| way == "true");
                 Open::Edge(self.edges.len() - 1)
             }
-            (b"data", Some(owner @ (Open::Node(_) | Open::Edge(_)))) => {
+            (b"data", Some(owner @ (Open::Node(_) | Open::Edge(_) | Open::Graph))) => {
                 let key = attribute(element, "key")?.unwrap_or_default();
-                let undeclared = (key == "weight"
-                    && self.weight_name.is_none()
-                    && self.options.weights.is_none())
-                .then_some(Role::Weight);
-                let role = self.roles.get(&key).copied().or(undeclared);
-                let suits = |role: &Role| (*role == Role::Weight) == matches!(owner, Open::Edge(_));
-                role.filter(suits).map_or(Open::Other, Open::Value)
+                let role = match owner {
+                    Open::Edge(_) => self.weight_role(key)?,
+                    _ => self
+                        .roles
+                        .get(&key)
+                        .copied()
+                        .filter(|role| !matches!(role, Role::OfEdge(_))),
+                };
+                role.map_or(Open::Other, Open::Value)
+            }
+            (b"NodeLabel", _) => Open::Value(Role::OfNode(Fact::DrawnLabel)),
+            (b"Geometry", _) => {
+                self.place_box(element)?;
+                Open::Other
             }
             _ => Open::Other,
         })
@@ -197,33 +203,54 @@ impl Parser<'_> {
         let id = attribute(key, "id")?.unwrap_or_default();
         let name = attribute(key, "attr.name")?.unwrap_or_else(|| id.clone());
         let owner = attribute(key, "for")?.unwrap_or_else(|| "all".to_owned());
-        let is_weight = match (&self.options.weights, &self.weight_name) {
-            (Some(wanted), _) => name.eq_ignore_ascii_case(wanted),
-            (None, None) => is_one_of(&name, WEIGHT),
-            (None, Some(_)) => is_one_of(&name, "weight"),
-        };
-        let role = if is_weight && (owner == "edge" || owner == "all") {
-            // NetworkX declares a key for each type that an attribute has.
-            if self.weight_name.as_ref().is_some_and(|earlier| *earlier != name) {
-                self.roles.retain(|_, role| *role != Role::Weight);
-                self.default_weight = None;
+        let fact = Fact::named(&name).filter(|_| owner != "edge" && owner != "graph");
+        let role = match (fact, owner.as_str()) {
+            (Some(fact), _) => Some(Role::OfNode(fact)),
+            (_, "edge" | "all") => {
+                // OSMnx writes every attribute as text.
+                let is_text = attribute(key, "attr.type")?.is_none_or(|kind| kind == "string");
+                let is_numeric = !is_text || has_word(&name, DISTANCE);
+                Some(self.edge_attribute(name, is_numeric))
             }
-            self.weight_name = Some(name);
-            Some(Role::Weight)
-        } else if owner == "edge" {
-            let is_text = attribute(key, "attr.type")?.is_none_or(|kind| kind == "string");
-            self.other_names.extend(Some(name).filter(|_| !is_text));
-            None
-        } else if is_one_of(&name, "name label") {
-            Some(Role::Label)
-        } else {
-            ["x", "y", LONGITUDE, LATITUDE]
-                .iter()
-                .position(|words| is_one_of(&name, words))
-                .map(Role::Axis)
+            _ => (name == "crs").then_some(Role::Crs),
         };
         self.roles.extend(role.map(|role| (id, role)));
         Ok(role)
+    }
+
+    fn edge_attribute(&mut self, name: String, is_numeric: bool) -> Role {
+        let index = *self.attribute_named.entry(name.clone()).or_insert_with(|| {
+            self.attributes.push(EdgeAttribute { name, is_numeric, default: None });
+            self.attributes.len() - 1
+        });
+        self.attributes[index].is_numeric |= is_numeric;
+        Role::OfEdge(index)
+    }
+
+    /// The attribute that holds the weights. Keys come first in a file, so they are known by the
+    /// time that an edge has data.
+    fn weight(&mut self) -> Result<Option<usize>, Fault> {
+        if self.weight.is_none() {
+            let all = self
+                .attributes
+                .iter()
+                .map(|a| Attribute { name: &a.name, is_numeric: a.is_numeric });
+            self.weight =
+                Some(edge_weights::choose(&Vec::from_iter(all), self.options, self.notes)?);
+        }
+        Ok(self.weight.flatten())
+    }
+
+    /// The role of an edge's data, if that is its weight.
+    fn weight_role(&mut self, key: String) -> Result<Option<Role>, Fault> {
+        // Files written by hand use the key `weight` without declaring it.
+        if is_one_of(&key, "weight") && !self.roles.contains_key(&key) {
+            let role = self.edge_attribute(key.clone(), true);
+            self.roles.insert(key.clone(), role);
+            self.weight = self.weight.filter(Option::is_some);
+        }
+        let weight = self.weight()?.map(Role::OfEdge);
+        Ok(weight.filter(|weight| self.roles.get(&key) == Some(weight)))
     }
 
     /// The node that an element's attribute names.
@@ -231,92 +258,77 @@ impl Parser<'_> {
         let Some(id) = attribute(element, name)?.filter(|id| !id.is_empty()) else {
             refuse!("this element lacks its `{name}`: export the graph again");
         };
-        let node = self.ids.number(id.into())?;
-        self.nodes
-            .resize(self.ids.len(), Node { is_declared: false, label: None, axes: [f64::NAN; 4] });
-        Ok(node)
+        self.nodes.number(id)
+    }
+
+    /// The innermost node or edge that is open, if it is a node.
+    fn open_node(&self) -> Option<usize> {
+        match self.open.iter().rfind(|open| matches!(open, Open::Node(_) | Open::Edge(_))) {
+            Some(Open::Node(node)) => Some(*node),
+            _ => None,
+        }
+    }
+
+    /// Takes a node's centre from yEd's box, whose y runs downwards.
+    fn place_box(&mut self, geometry: &BytesStart) -> Result<(), Fault> {
+        let number =
+            |name| Ok::<_, Fault>(attribute(geometry, name)?.and_then(|x| x.parse::<f64>().ok()));
+        if let (Some(node), Some(x), Some(y)) = (self.open_node(), number("x")?, number("y")?) {
+            let [width, height] =
+                [number("width")?, number("height")?].map(|size| size.unwrap_or(0.0));
+            self.nodes.place_drawing(node, [x + width / 2.0, -y - height / 2.0]);
+        }
+        Ok(())
     }
 
     /// Gives the text of the value that just closed to the element around it.
     fn store(&mut self, role: Role) -> Result<(), Fault> {
         let text = std::mem::take(&mut self.text);
-        let (text, number) = (text.trim(), text.trim().parse::<f64>().ok());
-        match (role, self.open.last().copied(), number) {
-            (Role::Weight, _, None) => refuse!(
-                "the weight {} is not a number: correct it, or set the option `weights` to none",
-                quoted(text)
-            ),
-            (Role::Weight, Some(Open::Edge(edge)), Some(weight)) => {
-                (self.edges[edge].2, self.is_weighted[edge]) = (weight, true);
+        let text = text.trim();
+        match (role, self.open.last().copied(), self.open_node()) {
+            (Role::OfEdge(_), Some(Open::Edge(edge)), _) => {
+                self.edges[edge].2 = Some(weight(text)?)
             }
-            (Role::Weight, _, weight) => self.default_weight = weight,
-            (Role::Label, Some(Open::Node(node)), _) => {
-                self.nodes[node].label = Some(text.to_owned())
-            }
-            (Role::Axis(axis), Some(Open::Node(node)), Some(value)) => {
-                self.nodes[node].axes[axis] = value
-            }
+            (Role::OfEdge(index), ..) => self.attributes[index].default = Some(text.to_owned()),
+            (Role::OfNode(fact), _, Some(node)) => self.nodes.set(node, fact, text),
+            (Role::Crs, ..) => self.nodes.are_degrees = super::geojson::is_geographic(text),
             _ => {}
         }
         Ok(())
     }
 
-    fn finish(mut self, notes: &mut Notes) -> Result<Entries, Fault> {
-        if let Some(node) = self.nodes.iter().position(|node| !node.is_declared) {
-            let id = quoted(self.ids.label(node));
-            refuse!(
-                "an edge ends at {id}, but no node has that id: add the node, or correct the edge"
-            );
+    fn finish(mut self) -> Result<Entries, Fault> {
+        let chosen = self.weight()?;
+        let default = chosen.and_then(|index| self.attributes[index].default.as_deref());
+        let default = default.map(weight).transpose()?;
+        let unweighted = self.edges.iter().filter(|edge| edge.2.or(default).is_none()).count();
+        let has_weights = unweighted < self.edges.len();
+        if has_weights && unweighted > 0 {
+            edge_weights::note_unweighted(unweighted, self.options, self.notes)?;
         }
-        self.settle_weights(notes)?;
-        let plane = |first: usize| {
-            let points = self.nodes.iter().map(|node| [node.axes[first], node.axes[first + 1]]);
-            points.map(|p| p.iter().all(|x| x.is_finite()).then_some(p)).collect::<Option<Vec<_>>>()
-        };
-        let positions = plane(2).and_then(|points| Positions::degrees(points).ok());
-        let positions =
-            positions.or_else(|| Positions::cartesian(2, plane(0)?.into_flattened()).ok());
-        // igraph and yEd number their nodes n0, n1, …, and keep the names in an attribute.
-        let has_made_up_ids =
-            (0..self.ids.len()).all(|node| self.ids.label(node) == format!("n{node}"));
-        let mut seen = HashSet::new();
-        let labels = self.nodes.iter().map(|node| {
-            node.label
-                .as_ref()
-                .filter(|&label| has_made_up_ids && !label.is_empty() && seen.insert(label))
-                .cloned()
-        });
-        let labels = labels.collect::<Option<_>>().unwrap_or_else(|| self.ids.into_vec());
-        let entries =
-            Entries::new(self.nodes.len(), Names::Labels(labels), Listing::Edges, self.edges);
-        Ok(Entries { positions, ..entries })
+        if self.is_directed {
+            self.notes.push("the graph is directed, and its directions are dropped".to_owned());
+        }
+        let list =
+            self.edges.into_iter().map(|(a, b, weight)| (a, b, weight.or(default).unwrap_or(1.0)));
+        let (nodes, positions) = (self.nodes.len(), self.nodes.positions(self.notes));
+        let (names, attributes) = self.nodes.into_names()?;
+        let weights = if has_weights { Weights::Named } else { Weights::Absent };
+        Ok(Entries {
+            positions,
+            attributes,
+            weights,
+            ..Entries::new(nodes, names, Listing::Edges, list.collect())
+        })
     }
+}
 
-    fn settle_weights(&mut self, notes: &mut Notes) -> Result<(), Fault> {
-        let others = some_of(&self.other_names);
-        let unweighted = self.is_weighted.iter().filter(|&&is_weighted| !is_weighted).count();
-        match (&self.options.weights, &self.weight_name, self.default_weight) {
-            _ if self.options.ignores_weights() => {}
-            (Some(wanted), None, _) => refuse!(
-                "edges have no attribute {}: set the option `weights` to none{}{others}",
-                quoted(wanted),
-                if others.is_empty() { "" } else { ", or to one of " }
-            ),
-            (None, None, _) if !others.is_empty() => notes.push(format!(
-                "no attribute is called weight, so every edge has weight 1. To use one of \
-                 {others}, set the option `weights`; a weight is a similarity, not a distance"
-            )),
-            (_, _, Some(default)) => {
-                let edges = self.edges.iter_mut().zip(&self.is_weighted);
-                edges
-                    .filter(|(_, is_weighted)| !**is_weighted)
-                    .for_each(|(edge, _)| edge.2 = default);
-            }
-            _ if (1..self.edges.len()).contains(&unweighted) => {
-                notes.push(format!("gave weight 1 to {} without one", count(unweighted, "edge")));
-            }
-            _ => {}
-        }
-        Ok(())
+fn weight(text: &str) -> Result<f64, Fault> {
+    match text.parse().ok().or_else(|| truth(text)) {
+        Some(weight) => Ok(weight),
+        None => refuse!(
+            "the weight {} is not a number: correct it, or set the option `weights` to none",
+            quoted(text)
+        ),
     }
 }

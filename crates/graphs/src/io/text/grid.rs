@@ -1,149 +1,225 @@
 //! A whole table in memory, for the readers that look at it from both sides.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use gsp_core::ensure_memory;
+use rayon::prelude::*;
 
-use super::headings;
 use super::number::{Numbers, is_text};
-use super::rows::{Row, SPACES};
+use super::rows::{Row, Rows, SPACES, pieces};
 use super::table::Table;
-use crate::io::error::{Fault, count, refuse};
+use crate::io::error::{Fault, Notes, count, refuse};
 
 /// A header is looked for in this many rows.
 const HEADER_ROWS: usize = 4;
+/// In place of a length, marks a cell that is no slice of its block's text.
+const OWNED: u32 = u32::MAX;
+
+/// Consecutive rows. A cell takes 8 bytes: its start and its length in the text.
+#[derive(Default)]
+struct Block<'a> {
+    text: &'a str,
+    spans: Vec<[u32; 2]>,
+    owned: Vec<String>,
+    lines: Vec<usize>,
+    doubtful_comment: usize,
+}
 
 /// A table's cells, in rows of one length.
 pub(in crate::io) struct Grid<'a> {
-    cells: Vec<Cow<'a, str>>,
-    lines: Vec<usize>,
+    blocks: Vec<Block<'a>>,
+    /// Each row's block, and its place in it.
+    rows: Vec<[u32; 2]>,
+    /// The cells that are stored for a row, of which the first `columns` count.
+    stride: usize,
     columns: usize,
-    semicolons: bool,
+    pub(in crate::io) expects_commas: bool,
+}
+
+impl<'a> Block<'a> {
+    fn push(&mut self, row: &mut Row<'a>, stride: usize) -> Result<(), Fault> {
+        if self.spans.len() + stride > self.spans.capacity() {
+            ensure_memory("reading the table", 16.0 * self.spans.len().max(stride) as f64)?;
+        }
+        row.cells.resize(stride, "".into());
+        let (text, owned) = (self.text, &mut self.owned);
+        self.spans.extend(row.cells.drain(..).map(|cell| {
+            let start = cell.as_ptr().addr().wrapping_sub(text.as_ptr().addr());
+            match cell {
+                _ if cell.is_empty() => [0, 0],
+                Cow::Borrowed(_) if start < text.len() && start + cell.len() < OWNED as usize => {
+                    [start as u32, cell.len() as u32]
+                }
+                _ => {
+                    owned.push(cell.into_owned());
+                    [owned.len() as u32 - 1, OWNED]
+                }
+            }
+        }));
+        self.lines.push(row.line);
+        Ok(())
+    }
+
+    fn read(mut rows: Rows<'a>, table: &Table, stride: usize) -> Result<Self, Fault> {
+        let (mut block, mut row) = (Self { text: rows.rest, ..Self::default() }, Row::default());
+        while rows.next_filled(&mut row)? {
+            check_length(&row, table, stride)?;
+            block.push(&mut row, stride)?;
+        }
+        Ok(Self { doubtful_comment: rows.doubtful_comment, ..block })
+    }
+
+    #[inline]
+    fn cell(&self, [start, length]: [u32; 2]) -> &str {
+        match length {
+            OWNED => &self.owned[start as usize],
+            _ => &self.text[start as usize..(start + length) as usize],
+        }
+    }
+}
+
+fn check_length(row: &Row, table: &Table, columns: usize) -> Result<(), Fault> {
+    if row.extent() > columns || row.cells.len() < table.width {
+        let (cells, others) = (count(row.cells.len(), "cell"), table.rows.width);
+        let odd = table.sample.iter().find(|row| row.extent() > others);
+        let (line, cells) = odd.map_or((row.line, cells), |r| (r.line, count(r.extent(), "cell")));
+        refuse!(
+            at line,
+            "this row has {cells}, and most have {others}. Give every row the same columns, and \
+             put quotes around a cell that holds the separator"
+        );
+    }
+    Ok(())
 }
 
 impl<'a> Grid<'a> {
-    pub(in crate::io) fn new(table: &Table<'a>) -> Result<Self, Fault> {
-        Self::with_header(table, None)
+    pub(in crate::io) fn new(table: &Table<'a>, notes: &mut Notes) -> Result<Self, Fault> {
+        Self::with_commented_header(table, |_| false, notes)
     }
 
     /// As [`Grid::new`], with a comment above the table as its first row if `accept` likes it.
     pub(in crate::io) fn with_commented_header(
         table: &Table<'a>,
         accept: impl Fn(&[Cow<str>]) -> bool,
+        notes: &mut Notes,
     ) -> Result<Self, Fault> {
         let has_header = table.sample[0].cells.iter().skip(1).any(|cell| is_text(cell));
         let header = table.commented_header().filter(|row| !has_header && accept(&row.cells));
-        Self::with_header(table, header)
-    }
+        let (mut rows, stride) = (table.rows, table.width.max(table.rows.width));
+        let mut first = match header {
+            Some(header) => header,
+            None => first_row(table, &mut rows, stride)?,
+        };
+        let mut blocks = vec![Block::default()];
+        blocks[0].push(&mut first, stride)?;
 
-    fn with_header(table: &Table<'a>, header: Option<Row<'a>>) -> Result<Self, Fault> {
-        let (mut rows, mut row) = (table.rows, Row::default());
-        let columns = table.width.max(rows.width);
-        let semicolons = rows.separator == b';';
-        let mut grid = Self { cells: Vec::new(), lines: Vec::new(), columns, semicolons };
-        if let Some(mut header) = header {
-            grid.push(&mut header)?;
+        let pieces = pieces(rows);
+        let most_rows =
+            pieces.last().map_or(0, |last| last.line).min(rows.rest.len() / table.width);
+        ensure_memory("reading the table", most_rows as f64 * (8.0 * stride as f64 + 16.0))?;
+        let read = pieces.into_par_iter().map(|piece| Block::read(piece, table, stride).ok());
+        // A quoted cell may span two pieces, so a fault counts only in the whole text.
+        match read.collect::<Option<Vec<Block>>>() {
+            Some(read) => blocks.extend(read),
+            None => blocks.push(Block::read(rows, table, stride)?),
         }
-        while rows.next_filled(&mut row)? {
-            // R leaves out the heading of its row names.
-            if grid.lines.is_empty()
-                && row.cells.len() + 1 == rows.width
-                && row.extent() == row.cells.len()
-            {
-                let below = table.sample.get(1).map_or("", |below| below.cell(0));
-                if row.cells.iter().all(|cell| is_text(cell))
-                    && (rows.separator == SPACES || is_text(below))
-                {
-                    row.cells.insert(0, "".into());
-                }
-            }
-            if row.extent() > columns || row.cells.len() < table.width {
-                let (cells, others) = (count(row.cells.len(), "cell"), rows.width);
-                let odd = table.sample.iter().find(|row| row.extent() > others);
-                let (line, cells) =
-                    odd.map_or((row.line, cells), |r| (r.line, count(r.extent(), "cell")));
-                refuse!(
-                    at line,
-                    "this row has {cells}, and most have {others}. Give every row the same \
-                     columns, and put quotes around a cell that holds the separator"
-                );
-            }
-            grid.push(&mut row)?;
+        let doubtful = blocks.iter().map(|block| block.doubtful_comment).max();
+        table.note_doubtful_comment(doubtful.unwrap_or(0), notes);
+        let places = (0..).zip(&blocks).flat_map(|(index, block)| {
+            (0..block.lines.len() as u32).map(move |place| [index, place])
+        });
+        let (rows, expects_commas) = (places.collect(), rows.separator == b';');
+        let mut grid = Self { blocks, rows, stride, columns: stride, expects_commas };
+        // Rows that end in a separator have a last column with nothing in it. Without a header,
+        // such a column may be a node without readings, so those tables keep it.
+        if grid.cells(0).any(is_text) {
+            grid.columns = grid.filled_columns().max(table.width);
         }
-        grid.drop_empty_last_columns(table.width);
         Ok(grid)
     }
 
-    fn push(&mut self, row: &mut Row<'a>) -> Result<(), Fault> {
-        if self.cells.len() + self.columns > self.cells.capacity() {
-            let more = self.cells.len().max(self.columns);
-            ensure_memory("reading the table", 2.0 * (more * size_of::<Cow<str>>()) as f64)?;
-        }
-        row.cells.resize(self.columns, "".into());
-        self.cells.append(&mut row.cells);
-        self.lines.push(row.line);
-        Ok(())
-    }
-
-    /// Rows that end in a separator have a last column with nothing in it. Without a header, such
-    /// a column may be a node without readings, so those tables keep it.
-    fn drop_empty_last_columns(&mut self, least: usize) {
-        let has_header = (0..self.columns).any(|column| is_text(self.cell(0, column)));
-        let is_filled =
-            |&column: &usize| (0..self.rows()).any(|r| !self.cell(r, column).is_empty());
-        let kept = (least..self.columns).rfind(is_filled).map_or(least, |last| last + 1);
-        if has_header {
-            self.keep_columns(kept);
-        }
-    }
-
-    /// Drops the columns from `kept` on.
-    pub(in crate::io) fn keep_columns(&mut self, kept: usize) {
-        let (mut index, columns) = (0.., self.columns);
-        if kept < columns {
-            self.cells.retain(|_| index.next().is_some_and(|index| index % columns < kept));
-            self.columns = kept;
-        }
-    }
-
-    /// The number of columns up to the last with a cell that is not empty.
-    pub(in crate::io) fn filled_columns(&self) -> usize {
+    fn filled_columns(&self) -> usize {
         let is_filled =
             |&column: &usize| (0..self.rows()).any(|r| !self.cell(r, column).is_empty());
         (0..self.columns).rfind(is_filled).map_or(1, |last| last + 1)
     }
 
+    /// Drops the last columns, as far as they are empty.
+    pub(in crate::io) fn trim(&mut self) {
+        self.columns = self.filled_columns();
+    }
+
     pub(in crate::io) fn rows(&self) -> usize {
-        self.lines.len()
+        self.rows.len()
     }
 
     pub(in crate::io) fn columns(&self) -> usize {
         self.columns
     }
 
-    pub(in crate::io) fn row(&self, row: usize) -> &[Cow<'a, str>] {
-        &self.cells[row * self.columns..][..self.columns]
+    /// A row's cells, one after the other.
+    pub(in crate::io) fn cells(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
+        (0..self.columns).map(move |column| self.cell(row, column))
     }
 
+    pub(in crate::io) fn row(&self, row: usize) -> Vec<&str> {
+        self.cells(row).collect()
+    }
+
+    /// A column's cells in some rows.
+    pub(in crate::io) fn down(
+        &self,
+        column: usize,
+        rows: Range<usize>,
+    ) -> impl Iterator<Item = &str> + Clone {
+        rows.map(move |row| self.cell(row, column))
+    }
+
+    /// Some hundred of a column's cells, from all over `rows`.
+    pub(in crate::io) fn sample(
+        &self,
+        column: usize,
+        rows: Range<usize>,
+    ) -> impl Iterator<Item = &str> + Clone {
+        let step = rows.len() / 256 + 1;
+        rows.step_by(step).map(move |row| self.cell(row, column))
+    }
+
+    #[inline]
     pub(in crate::io) fn cell(&self, row: usize, column: usize) -> &str {
-        &self.row(row)[column]
+        let [block, place] = self.rows[row].map(|index| index as usize);
+        let block = &self.blocks[block];
+        block.cell(block.spans[place * self.stride + column])
     }
 
+    #[inline]
     pub(in crate::io) fn line(&self, row: usize) -> usize {
-        self.lines[row]
+        let [block, place] = self.rows[row];
+        self.blocks[block as usize].lines[place as usize]
     }
 
     pub(in crate::io) fn numbers(&self) -> Numbers {
-        Numbers::new(self.semicolons)
+        Numbers::new(self.expects_commas)
     }
 
     /// The first rows, among which a header may be.
-    pub(in crate::io) fn top_rows(&self) -> std::ops::Range<usize> {
+    pub(in crate::io) fn top_rows(&self) -> Range<usize> {
         0..self.rows().min(HEADER_ROWS)
     }
+}
 
-    /// The row and the column of a heading such as `node` or `station`.
-    pub(in crate::io) fn node_heading(&self) -> Option<(usize, usize)> {
-        self.top_rows().find_map(|row| Some((row, headings::find(self.row(row), headings::NODE)?)))
+fn first_row<'a>(table: &Table<'a>, rows: &mut Rows<'a>, stride: usize) -> Result<Row<'a>, Fault> {
+    let mut row = Row::default();
+    rows.next_filled(&mut row)?;
+    // R leaves out the heading of its row names.
+    let below = table.sample.get(1).map_or("", |below| below.cell(0));
+    if row.cells.len() + 1 == rows.width
+        && row.cells.iter().all(|cell| is_text(cell))
+        && (rows.separator == SPACES || is_text(below))
+    {
+        row.cells.insert(0, "".into());
     }
+    check_length(&row, table, stride)?;
+    Ok(row)
 }

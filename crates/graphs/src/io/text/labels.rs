@@ -39,6 +39,16 @@ impl<'a> Labels<'a> {
         &self.labels[number]
     }
 
+    /// Whether a label that is no small integer has been met.
+    pub(super) fn contains(&self, label: &str) -> bool {
+        self.by_text.contains_key(label)
+    }
+
+    /// Whether a label starts as a comment does.
+    pub(super) fn has_marked(&self) -> bool {
+        self.by_text.keys().any(|label| label.starts_with(['#', '%']))
+    }
+
     #[inline]
     pub(super) fn number(&mut self, label: Cow<'a, str>) -> Result<u32, Fault> {
         let next = self.labels.len() as u32;
@@ -91,7 +101,35 @@ impl<'a> Labels<'a> {
                 quoted(label)
             ));
         }
+        self.note_near_twins(notes);
         Ok(())
+    }
+
+    /// Notes two labels that differ only in letter case or in leading zeros.
+    fn note_near_twins(&self, notes: &mut Notes) {
+        let has_zero = |label: &str| label.len() > 1 && label.starts_with('0');
+        let mut unusual = (self.labels.iter().filter(|_| !self.by_text.is_empty()))
+            .filter(|label| has_zero(label) || label.chars().any(char::is_uppercase));
+        let mut seen = HashMap::new();
+        let twins = unusual.find_map(|label| {
+            let plain = match label.parse::<usize>() {
+                Ok(value) => value.to_string(),
+                Err(_) => label.to_lowercase(),
+            };
+            let is_value = plain_integer(&plain).and_then(|value| self.by_value.get(value));
+            if is_value.is_some_and(|&number| number != UNSEEN)
+                || (plain != **label && self.contains(&plain))
+            {
+                return Some((quoted(&plain), label));
+            }
+            Some((quoted(seen.insert(plain, label)?), label))
+        });
+        if let Some((first, second)) = twins {
+            let second = quoted(second);
+            notes.push(format!(
+                "read {first} and {second} as two nodes. If they are one, spell them alike"
+            ));
+        }
     }
 
     /// The labels as they were met.

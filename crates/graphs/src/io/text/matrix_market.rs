@@ -3,12 +3,14 @@
 use gsp_core::Edge;
 use rayon::prelude::*;
 
+use super::rows::{Rows, SPACES, pieces};
 use crate::graph::Names;
-use crate::io::entries::{Entries, Listing, check_size, check_square};
-use crate::io::error::{Fault, quoted, refuse};
+use crate::io::Content;
+use crate::io::entries::{Entries, Listing, Weights, check_size, check_square};
+use crate::io::error::{Fault, Notes, quoted, refuse};
+use crate::io::foreign::starts;
+use crate::io::points::Points;
 
-/// Entries are parsed in parallel, in pieces of about this many bytes.
-const PIECE_BYTES: usize = 1 << 20;
 /// Marks the slot of a line without an entry.
 const NO_ENTRY: Edge = (u32::MAX, 0, 0.0);
 
@@ -21,7 +23,7 @@ struct Banner {
 
 /// Some collections write the banner with one `%`.
 pub(super) fn has_banner(text: &str) -> bool {
-    text.starts_with('%') && super::starts(text.trim_start_matches(['%', ' ']), "MatrixMarket")
+    text.starts_with('%') && starts(text.trim_start_matches(['%', ' ']), "MatrixMarket")
 }
 
 fn banner(line: &str) -> Result<Banner, Fault> {
@@ -52,7 +54,21 @@ fn is_blank_or_comment(line: &str) -> bool {
     matches!(line.trim_ascii_start().as_bytes(), [] | [b'%', ..])
 }
 
-pub(super) fn read(text: &str) -> Result<Entries, Fault> {
+/// A size line behind a `%`, as some collections write it, if it counts the entries that follow.
+fn commented_sizes(text: &str) -> Option<(&str, usize, &str)> {
+    let above = text.split_inclusive('\n').take_while(|line| is_blank_or_comment(line));
+    let (lines, length) =
+        above.fold((0, 0), |(lines, length), line| (lines + 1, length + line.len()));
+    let (above, rest) = text.split_at(length);
+    let sizes = above.lines().rev().map(|line| line.trim_matches(['%', ' '])).find(|line| {
+        let numbers: Vec<_> = line.split_whitespace().take(4).map(str::parse::<usize>).collect();
+        matches!(&numbers[..], [Ok(rows), Ok(columns), Ok(_)] if rows == columns)
+    })?;
+    let entries = rest.lines().filter(|line| !is_blank_or_comment(line)).count();
+    (sizes.split_whitespace().nth(2)?.parse() == Ok(entries)).then_some((sizes, lines, rest))
+}
+
+pub(super) fn read(text: &str, as_points: bool, notes: &mut Notes) -> Result<Content, Fault> {
     let (mut rest, mut line) = (text, 0);
     let mut next_line = |skip: fn(&str) -> bool| loop {
         let (first, others) = rest.split_once('\n').unwrap_or((rest, ""));
@@ -63,7 +79,11 @@ pub(super) fn read(text: &str) -> Result<Entries, Fault> {
     };
     let (first, first_line) = next_line(|line| line.trim().is_empty());
     let banner = banner(first).map_err(|fault| fault.at(first_line))?;
-    let (sizes, size_line) = next_line(is_blank_or_comment);
+    let (mut sizes, mut size_line) = next_line(is_blank_or_comment);
+    if let Some(commented) = commented_sizes(text).filter(|_| !banner.is_array) {
+        (sizes, size_line, rest) = commented;
+        notes.push(format!("read the comment {} as the size line", quoted(sizes)));
+    }
     let numbers: Option<Vec<u64>> =
         sizes.split_whitespace().take(4).map(|n| n.parse().ok()).collect();
     let (rows, columns, declared) = match (numbers.as_deref(), banner.is_array) {
@@ -76,12 +96,15 @@ pub(super) fn read(text: &str) -> Result<Entries, Fault> {
             quoted(sizes)
         ),
     };
+    if as_points {
+        return points(rest, size_line, [rows, columns], banner).map(Content::Points);
+    }
     check_square(rows, columns)
         .and_then(|()| check_size(rows, declared))
         .map_err(|f| f.at(size_line))?;
     let nodes = rows as usize;
     let (list, listing) = if banner.is_array {
-        (array(rest, size_line + 1, nodes, banner)?, Listing::Matrix)
+        (array(rest, size_line + 1, [nodes; 2], banner)?, Listing::Matrix)
     } else {
         (coordinates(rest, size_line + 1, nodes, banner)?, Listing::Coordinates)
     };
@@ -100,24 +123,40 @@ pub(super) fn read(text: &str) -> Result<Entries, Fault> {
         entries.list.par_sort_unstable_by_key(|&(from, to, _)| (from, to));
         entries.list.dedup();
     }
-    Ok(entries)
+    if banner.is_pattern {
+        entries.weights = Weights::Absent;
+    }
+    Ok(Content::Entries(entries))
+}
+
+/// Coordinates, as the SuiteSparse collection has them beside a matrix.
+fn points(text: &str, size_line: usize, sizes: [u64; 2], banner: Banner) -> Result<Points, Fault> {
+    if !banner.is_array || banner.is_symmetric || sizes[0] == 0 || !(2..=3).contains(&sizes[1]) {
+        refuse!(
+            "coordinates are a general array of 2 or 3 columns. If this is a graph, leave out the \
+             option `points`"
+        );
+    }
+    check_size(sizes[0], 0)?;
+    let [rows, columns] = sizes.map(|size| size as usize);
+    let entries = array(text, size_line + 1, [rows, columns], banner)?;
+    let mut values = vec![0.0; rows * columns];
+    for (row, column, value) in entries {
+        values[row as usize * columns + column as usize] = value;
+    }
+    Ok(Points::numbered(1, columns, values))
 }
 
 fn coordinates(
-    mut text: &str,
+    text: &str,
     first_line: usize,
     nodes: usize,
     banner: Banner,
 ) -> Result<Vec<Edge>, Fault> {
-    let mut pieces = Vec::new();
-    while !text.is_empty() {
-        let bytes = text.as_bytes();
-        let from = PIECE_BYTES.min(bytes.len());
-        let end = memchr::memchr(b'\n', &bytes[from..]).map_or(bytes.len(), |at| from + at + 1);
-        let lines = memchr::memchr_iter(b'\n', &bytes[..end - 1]).count() + 1;
-        pieces.push((&text[..end], lines));
-        text = &text[end..];
-    }
+    let pieces = pieces(Rows::new(text, SPACES)).into_iter().map(|Rows { rest, .. }| {
+        (rest, memchr::memchr_iter(b'\n', &rest.as_bytes()[..rest.len() - 1]).count() + 1)
+    });
+    let pieces: Vec<(&str, usize)> = pieces.collect();
     // Each line has its slot, so the pieces fill one list and nothing is copied.
     let lines: usize = pieces.iter().map(|&(_, lines)| lines).sum();
     check_size(nodes as u64, lines as u64)?;
@@ -187,12 +226,17 @@ fn number(text: &str) -> Option<f64> {
 }
 
 /// Values column after column: all of them, or the lower triangle's.
-fn array(text: &str, first_line: usize, nodes: usize, banner: Banner) -> Result<Vec<Edge>, Fault> {
+fn array(
+    text: &str,
+    first_line: usize,
+    [nodes, columns]: [usize; 2],
+    banner: Banner,
+) -> Result<Vec<Edge>, Fault> {
     let (mut list, mut row, mut column) = (Vec::new(), 0, 0);
     let lines = (first_line..).zip(text.lines()).filter(|(_, text)| !is_blank_or_comment(text));
     for (line, word) in lines.flat_map(|(n, text)| text.split_whitespace().map(move |w| (n, w))) {
-        if column == nodes {
-            refuse!(at line, "there are more values than a {nodes} × {nodes} array holds: correct the size line");
+        if column == columns {
+            refuse!(at line, "there are more values than a {nodes} × {columns} array holds: correct the size line");
         }
         let Some(value) = number(word) else {
             refuse!(at line, "{} is not a number: correct it", quoted(word));
@@ -209,8 +253,11 @@ fn array(text: &str, first_line: usize, nodes: usize, banner: Banner) -> Result<
             row = if banner.is_symmetric { column } else { 0 };
         }
     }
-    if column < nodes {
-        return Err(Fault::damaged(&format!("the values end in column {} of {nodes}", column + 1)));
+    if column < columns {
+        return Err(Fault::damaged(&format!(
+            "the values end in column {} of {columns}",
+            column + 1
+        )));
     }
     Ok(list)
 }

@@ -1,26 +1,88 @@
-//! Text formats, and the decoding, splitting and number parsing that they share.
+//! Text formats, and the decoding, splitting and number parsing that they share. A workbook and
+//! GeoJSON become a table in text first, so that they follow every rule for tables.
 
 mod adjacency;
+mod angle;
 mod decode;
+mod edge_columns;
 mod edge_list;
+mod edge_weights;
+mod geojson;
 mod graphml;
+mod graphml_nodes;
 mod grid;
-mod headings;
+pub(super) mod headings;
+mod json;
 mod labels;
 mod matrix_market;
 mod number;
+mod point_columns;
 mod point_table;
 mod rows;
 mod table;
+mod workbook;
 
-pub(super) use decode::decode;
 pub(super) use grid::Grid;
-pub(super) use headings::{is_node_heading, is_one_of, is_time_heading, is_units_row};
-pub(super) use number::{is_missing, is_number, is_text, whole_number};
+pub(super) use number::{Numbers, is_missing, is_number, is_text, whole_number};
+pub(super) use point_table::place;
 pub(super) use table::Table;
+use unicode_normalization::UnicodeNormalization;
+use workbook::Wanted;
+pub(super) use workbook::is_workbook;
 
 use super::error::{Fault, Notes, refuse};
-use super::{Content, GraphOptions};
+use super::foreign::{self, starts};
+use super::{Content, GraphOptions, ReadAs, TableOptions};
+
+/// A file's content as text.
+pub(super) struct Text {
+    pub(super) text: String,
+    /// Whether it is a table that was made from GeoJSON's features.
+    pub(super) is_features: bool,
+}
+
+impl Text {
+    fn new(
+        bytes: Vec<u8>,
+        encoding: Option<&str>,
+        wanted: Wanted,
+        notes: &mut Notes,
+    ) -> Result<Self, Fault> {
+        if is_workbook(&bytes) {
+            let text = workbook::to_table(&bytes, wanted, notes)?;
+            return Ok(Self { text, is_features: false });
+        }
+        let text = decode::decode(bytes, encoding, notes)?;
+        let is_features = geojson::is_geojson(&text);
+        let text = if is_features { geojson::to_table(&text, notes)? } else { text };
+        Ok(Self { text, is_features })
+    }
+
+    /// Hands `read` the text of a file that names a graph's nodes.
+    pub(super) fn read_table<T>(
+        bytes: Vec<u8>,
+        options: &TableOptions,
+        notes: &mut Notes,
+        read: impl FnOnce(&Self, &mut Notes) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        let wanted = Wanted { sheet: options.sheet.as_deref(), option: "sheet" };
+        let text = Self::new(bytes, options.encoding.as_deref(), wanted, notes)?;
+        foreign::check_text(&text.text)?;
+        read(&text, notes).map_err(|fault| fault.among_features(text.is_features))
+    }
+}
+
+/// Adds `cell` to a table's text, in quotes and on one line.
+fn push_text(table: &mut String, cell: &str) {
+    table.push('"');
+    for c in cell.nfc() {
+        match c {
+            '"' => table.push_str("\"\""),
+            _ => table.push(if c.is_control() { ' ' } else { c }),
+        }
+    }
+    table.push('"');
+}
 
 /// Reads a graph in whichever text format the bytes hold.
 pub(super) fn read(
@@ -28,51 +90,37 @@ pub(super) fn read(
     options: &GraphOptions,
     notes: &mut Notes,
 ) -> Result<Content, Fault> {
-    let text = decode(bytes, options.encoding.as_deref(), notes)?;
+    let wanted = Wanted { sheet: options.variable.as_deref(), option: "variable" };
+    let Text { text, is_features } = Text::new(bytes, options.encoding.as_deref(), wanted, notes)?;
     let start = text.trim_start();
-    let is_xml = ["<?xml", "<graphml", "<!", "<gexf", "<html"].iter().any(|s| starts(start, s));
-    let is_matrix_market = matrix_market::has_banner(start);
-    if options.points && (is_xml || is_matrix_market) {
-        refuse!("this is a graph, not a table of coordinates: leave out the option `points`");
-    }
-    if is_xml {
+    if ["<?xml", "<graphml", "<!", "<gexf", "<html"].iter().any(|s| starts(start, s)) {
+        if options.points {
+            refuse!("this is XML, not a table of coordinates: leave out the option `points`");
+        }
         return graphml::read(&text, options, notes).map(Content::Entries);
     }
-    if is_matrix_market {
-        return matrix_market::read(&text).map(Content::Entries);
+    if matrix_market::has_banner(start) {
+        return matrix_market::read(&text, options.points, notes);
     }
-    if let Some(format) = foreign_format(start) {
-        refuse!("this looks like {format}, which is not read: export GraphML or an edge list");
+    foreign::check_text(start)?;
+    if options.points {
+        let points = point_table::read(&Table::new(&text, notes)?, &options.columns, notes);
+        let mut points = points.map_err(|fault| fault.among_features(is_features))?;
+        points.attributes.is_features = is_features;
+        return Ok(Content::Points(points));
+    }
+    if is_features {
+        refuse!("GeoJSON holds coordinates: use the option `points` (--points) to join them");
+    }
+    if options.read_as.is_none() {
+        foreign::check_neighbour_lists(start)?;
     }
     let table = Table::new(&text, notes)?;
-    if options.points {
-        return point_table::read(&table, notes).map(Content::Points);
-    }
-    match adjacency::shape(&table, options.read_as, notes)? {
+    let names_ends = edge_columns::names_ends(&table, &options.columns);
+    match adjacency::shape(&table, options.read_as.or(names_ends.then_some(ReadAs::Edges)), notes)?
+    {
         Some(shape) => adjacency::read(&table, shape, notes),
         None => edge_list::read(&table, options, notes),
     }
     .map(Content::Entries)
-}
-
-fn starts(text: &str, prefix: &str) -> bool {
-    text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
-}
-
-/// Formats whose lines could pass for edges.
-fn foreign_format(text: &str) -> Option<&'static str> {
-    let lines = text.lines().take(50).map(str::trim).filter(|line| !line.starts_with(['%', '#']));
-    lines.enumerate().find_map(|(index, line)| {
-        let opens = |word, bracket| starts(line, word) && line.ends_with(bracket);
-        let is_json =
-            line == "{" || line == "[" || ["{\"", "[[", "[{"].iter().any(|s| starts(line, s));
-        Some(match () {
-            () if starts(line, "*vertices") => "Pajek",
-            () if opens("graph", '[') || (index < 4 && line == "graph") => "GML",
-            () if ["graph", "digraph", "strict"].iter().any(|word| opens(word, '{')) => "DOT",
-            () if starts(line, "p sp ") || starts(line, "p edge ") => "DIMACS",
-            () if index == 0 && is_json => "JSON",
-            () => return None,
-        })
-    })
 }

@@ -77,6 +77,34 @@ fn localised(cell: &str) -> Option<(f64, Option<Mark>)> {
     Some((number.parse().ok()?, mark))
 }
 
+/// The value of up to 15 digits with or without a point, and its mark. Both the
+/// digits and the power of ten are exact as doubles, so their quotient is rounded correctly.
+#[inline]
+fn short_decimal(cell: &str) -> Option<(f64, Option<Mark>)> {
+    const TENS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let (sign, digits) = match cell.as_bytes() {
+        [b'-', rest @ ..] => (-1.0, rest),
+        all => (1.0, all),
+    };
+    if digits.len() > TENS.len() || !digits.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut whole, mut decimals) = (0i64, None);
+    for (at, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = 10 * whole + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(digits.len() - 1 - at),
+            _ => return None,
+        }
+    }
+    let may_be_grouped = (5..=7).contains(&digits.len()) && digits[0] != b'0';
+    let mark = |decimals| {
+        if decimals == 3 && may_be_grouped { Mark::PointOrThousands } else { Mark::Point }
+    };
+    Some((sign * whole as f64 / TENS[decimals.unwrap_or(0)], decimals.map(mark)))
+}
+
 /// Parses one file's numbers, and checks at the end that they agree on the decimal mark.
 #[derive(Debug, Default)]
 pub(in crate::io) struct Numbers {
@@ -87,13 +115,22 @@ pub(in crate::io) struct Numbers {
 }
 
 impl Numbers {
-    pub(super) fn new(expects_commas: bool) -> Self {
+    pub(in crate::io) fn new(expects_commas: bool) -> Self {
         Self { expects_commas, ..Self::default() }
     }
 
     /// `None` unless the cell is a number. That includes `inf` and `nan`.
     #[inline]
     pub(in crate::io) fn parse(&mut self, cell: &str, line: usize) -> Option<f64> {
+        match short_decimal(cell) {
+            Some((value, mark)) if mark.is_none_or(|mark| self.seen[mark as usize].is_some()) => {
+                Some(value)
+            }
+            _ => self.parse_any(cell, line),
+        }
+    }
+
+    fn parse_any(&mut self, cell: &str, line: usize) -> Option<f64> {
         let (value, mark) = match cell.parse::<f64>() {
             Ok(value) if cell.len() <= 8 && is_grouped(cell, '.') => {
                 (value, Some(Mark::PointOrThousands))
@@ -108,6 +145,13 @@ impl Numbers {
             self.seen[mark as usize].get_or_insert_with(|| (quoted(cell), line));
         }
         Some(value)
+    }
+
+    /// Takes over what was seen in a later part of the file.
+    pub(in crate::io) fn absorb(&mut self, later: Self) {
+        for (seen, later) in self.seen.iter_mut().zip(later.seen) {
+            *seen = seen.take().or(later);
+        }
     }
 
     /// Refuses a file in which a mark may have been a thousands separator.
@@ -154,6 +198,14 @@ mod tests {
         assert_eq!(read(&["1.234", "2"]), Some(vec![1.234, 2.0]));
         for cells in [["1,234", "2"], ["1,234", "2.5"], ["1.234", "2,5"]] {
             assert_eq!(read(&cells), None, "{cells:?}");
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn short_decimals_are_parsed_exactly(cell in "-?[0-9]{0,9}\\.?[0-9]{1,7}") {
+            let exact = cell.parse::<f64>().unwrap().to_bits();
+            proptest::prop_assert!(short_decimal(&cell).is_none_or(|(x, _)| x.to_bits() == exact));
         }
     }
 

@@ -8,6 +8,33 @@ use crate::io::error::{Fault, refuse};
 /// Stands for any run of spaces and tabs.
 pub(super) const SPACES: u8 = b' ';
 
+/// Large texts are split in parallel, in pieces of about this many bytes.
+const PIECE_BYTES: usize = 1 << 20;
+
+/// The rest of the text in pieces of whole lines.
+pub(super) fn pieces(mut rows: Rows<'_>) -> Vec<Rows<'_>> {
+    let mut pieces = Vec::new();
+    while !rows.rest.is_empty() {
+        let bytes = rows.rest.as_bytes();
+        let from = PIECE_BYTES.min(bytes.len());
+        let end = memchr::memchr(b'\n', &bytes[from..]).map_or(bytes.len(), |at| from + at + 1);
+        pieces.push(Rows { rest: &rows.rest[..end], ..rows });
+        rows.line += memchr::memchr_iter(b'\n', &bytes[..end]).count();
+        rows.rest = &rows.rest[end..];
+    }
+    pieces
+}
+
+/// The length of the Python tuple that starts `text`, which is what NetworkX calls a grid's nodes.
+pub(super) fn tuple_length(text: &str) -> Option<usize> {
+    let mut depth = 0;
+    let end = text.bytes().take(256).take_while(|&byte| byte != b'\n').position(|byte| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth == 0
+    })?;
+    (text.starts_with('(') && text[..end].contains(", ")).then_some(end + 1)
+}
+
 /// One row of a table. Its cells are trimmed and unquoted.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Row<'a> {
@@ -36,11 +63,13 @@ pub(super) struct Rows<'a> {
     pub(super) separator: u8,
     /// The table's cell count, once known. Of such a width, `#tag,…` is a row and not a comment.
     pub(super) width: usize,
+    /// The last line that was skipped as a comment although it has a row's cells, or 0.
+    pub(super) doubtful_comment: usize,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(text: &'a str, separator: u8) -> Self {
-        Self { rest: text, line: 1, separator, width: 0 }
+        Self { rest: text, line: 1, separator, width: 0, doubtful_comment: 0 }
     }
 
     /// Reads the next row that is not blank or a comment. False at the end of the text.
@@ -56,6 +85,9 @@ impl<'a> Rows<'a> {
     /// Reads the next row that is not a comment. False at the end of the text.
     pub(super) fn next(&mut self, row: &mut Row<'a>) -> Result<bool, Fault> {
         while self.is_at_comment() {
+            if self.comment_is_like_a_row() {
+                self.doubtful_comment = self.line;
+            }
             self.rest = self.rest.split_once('\n').map_or("", |(_, rest)| rest);
             self.line += 1;
         }
@@ -66,7 +98,18 @@ impl<'a> Rows<'a> {
         Ok(true)
     }
 
-    fn is_at_comment(&self) -> bool {
+    pub(super) fn comment_is_like_a_row(&self) -> bool {
+        let line = self.rest.lines().next().unwrap_or("").trim();
+        let is_bare = |word: &str| word.trim_matches(['#', '%', '`']).is_empty();
+        let cells = match self.separator {
+            SPACES if line.split_whitespace().next().is_none_or(is_bare) => 0,
+            SPACES => line.split_whitespace().count(),
+            separator => line.split(char::from(separator)).count(),
+        };
+        self.width > 1 && cells == self.width
+    }
+
+    pub(super) fn is_at_comment(&self) -> bool {
         let is_blank = |byte: &u8| *byte == b' ' || (*byte == b'\t' && self.separator != b'\t');
         let bytes = self.rest.as_bytes();
         match bytes[bytes.iter().take_while(|byte| is_blank(byte)).count()..] {
@@ -128,11 +171,20 @@ impl<'a> Rows<'a> {
                     at = skip(at, &|byte| byte != b'\n');
                     row.cells.push(text[start..at].trim_end().into());
                 }
-                _ => {
+                first => {
+                    if first == Some(&b'(') {
+                        let is_cell = |length: &usize| {
+                            bytes.get(at + length).is_none_or(|&b| ends_cell(b) || b == b'\r')
+                        };
+                        at += tuple_length(&text[at..]).filter(is_cell).unwrap_or(0);
+                    }
                     while at < bytes.len() && !ends_cell(bytes[at]) {
                         at += 1;
                     }
-                    row.cells.push(text[start..at].trim().into());
+                    let cell = &text[start..at];
+                    let is_trimmed = cell.as_bytes().last().is_none_or(u8::is_ascii_graphic)
+                        && first.is_some_and(u8::is_ascii_graphic);
+                    row.cells.push(if is_trimmed { cell } else { cell.trim() }.into());
                 }
             }
             if row.cells.len() == row.cells.capacity() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::number::{Numbers, is_number, is_text};
-use super::rows::{Row, Rows, SPACES};
+use super::rows::{Row, Rows, SPACES, tuple_length};
 use crate::io::error::{Fault, Notes, count, quoted, refuse};
 
 /// A table is judged by its first rows: this many, or as many as hold `SAMPLE_CELLS`.
@@ -63,6 +63,16 @@ impl<'a> Table<'a> {
             count += 1;
         }
         Ok(count)
+    }
+
+    /// Tells of a comment on `line` that has the cells of a row, unless it is above the table.
+    pub(super) fn note_doubtful_comment(&self, line: usize, notes: &mut Notes) {
+        if line > self.sample[0].line {
+            notes.push(format!(
+                "skipped line {line} as a comment, though it has the table's columns. If it starts \
+                 with a name, put that in quotes"
+            ));
+        }
     }
 
     /// A parser for this table's numbers.
@@ -132,7 +142,12 @@ fn guess_separator(text: &str) -> u8 {
             // `1 2<tab>5`
             b'\t' => by_spaces.0 > length && all_words().all(|word| is_number(word)),
             // `a b 1,5`
-            b',' => spaces_split_all && all_words().all(|w| !w.contains(',') || is_number(w)),
+            b',' => {
+                spaces_split_all
+                    && all_words().all(|w| {
+                        !w.contains(',') || is_number(w) || tuple_length(w) == Some(w.len())
+                    })
+            }
             _ => false,
         };
         let is_rare = 2 * rows.len() <= all && by_spaces.1 > alike;

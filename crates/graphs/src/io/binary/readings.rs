@@ -1,0 +1,74 @@
+//! Choosing the array of a binary file that holds readings.
+
+use super::Variables;
+use super::array::{COORDINATE_NAMES, Matrix};
+use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
+use crate::io::text::headings::{self, is_naming_heading, is_one_of, is_time_heading};
+
+/// A dense array of readings.
+pub(in crate::io) struct Readings {
+    pub(in crate::io) rows: usize,
+    pub(in crate::io) columns: usize,
+    /// Row after row.
+    pub(in crate::io) values: Vec<f64>,
+    /// The nodes' names, if the file has them beside the array.
+    pub(in crate::io) names: Option<Vec<String>>,
+}
+
+pub(super) fn choose(
+    variables: &Variables,
+    wanted: Option<&str>,
+    fits: &dyn Fn(usize) -> bool,
+    notes: &mut Notes,
+) -> Result<Readings, Fault> {
+    let all = || variables.matrices.iter().chain(&variables.vectors);
+    let field = |name: &str| name.rsplit('.').next().unwrap_or(name).to_owned();
+    let is_naming = |name: &str| {
+        is_naming_heading(name) || is_one_of(name, "names labels columns sites detectors")
+    };
+    let mut names = variables.texts.iter().find(|(name, _)| is_naming(name)).cloned();
+    if let (None, Some((name, ids))) =
+        (&names, all().find(|(name, m)| is_naming(&field(name)) && m.rows.min(m.columns) == 1))
+    {
+        names = Some((name.clone(), ids.dense()?.iter().map(f64::to_string).collect()));
+    }
+    let is_nodes =
+        |length: usize| names.as_ref().map_or(fits(length), |(_, all)| all.len() == length);
+    let suits = |(name, matrix): &&(String, Matrix)| {
+        let field = field(name);
+        let is_other = COORDINATE_NAMES.contains(&field.as_str())
+            || is_naming(&field)
+            || is_time_heading(&field)
+            || [headings::LATITUDE, headings::LONGITUDE].iter().any(|list| is_one_of(&field, list))
+            || (matrix.rows == matrix.columns && is_one_of(&field, "w a l adj adjacency"));
+        matrix.is_dense() && !is_other && (is_nodes(matrix.rows) || is_nodes(matrix.columns))
+    };
+    let named: Vec<_> = all().filter(|(name, _)| Some(name.as_str()) == wanted).collect();
+    let candidates = match all().count() {
+        1 => all().collect(),
+        _ if named.is_empty() => all().filter(suits).collect(),
+        _ => named,
+    };
+    let [(name, matrix)] = candidates[..] else {
+        let shapes = all().map(|(name, m)| format!("{name} ({} × {})", m.rows, m.columns));
+        refuse!(
+            "cannot tell which array holds the readings, with a row or a column for each node. \
+             Name it in the option `columns` (--columns value=NAME); the file has: {}",
+            some_of(shapes)
+        );
+    };
+    if !matrix.is_dense() || matrix.rows == 0 || matrix.columns == 0 {
+        refuse!(
+            "the matrix is sparse or empty: save the readings as a dense one, with NaN for a gap"
+        );
+    }
+    if all().count() > 1 && wanted != Some(name) {
+        notes.push(format!("read the variable {}", quoted(name)));
+    }
+    let (rows, columns) = (matrix.rows, matrix.columns);
+    let names = names.filter(|(_, all)| [rows, columns].contains(&all.len()));
+    notes.extend(
+        names.as_ref().map(|(name, _)| format!("took the nodes' names from {}", quoted(name))),
+    );
+    Ok(Readings { rows, columns, values: matrix.dense()?, names: names.map(|(_, all)| all) })
+}
