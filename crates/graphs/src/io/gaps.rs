@@ -118,7 +118,7 @@ impl Survey {
     fn judge(&self, values: &[f64], suspect: f64, times: usize) -> Verdict {
         let size = suspect.abs();
         let is_outside = suspect < self.low || suspect > self.high;
-        if !is_outside && times < 10 {
+        if !is_outside && times < 10 && suspect > -990.0 {
             return Verdict::Reading;
         }
         let within =
@@ -143,7 +143,14 @@ impl Survey {
             || self.others >= 20
             || (suspect < -10.0
                 && (self.low >= 0.0 || self.low - suspect > 2.0 * (self.high - self.low)));
-        if (is_alone && is_shown) || recurs { Verdict::Gap } else { Verdict::Doubtful }
+        let range = self.high - self.low;
+        let stands_out =
+            self.others > 2 && range > 0.0 && suspect - self.high > (10.0 * range).max(self.high);
+        if (is_alone && is_shown) || recurs || stands_out {
+            Verdict::Gap
+        } else {
+            Verdict::Doubtful
+        }
     }
 
     /// Whether the exact zeros stand apart from the other readings, as those of a dead sensor do.

@@ -1,7 +1,6 @@
 //! Matching a file's names to a graph's nodes: names before positions, and all names or none.
 
 use std::collections::HashSet;
-use std::ops::Range;
 
 use super::columns::{Columns, Role};
 use super::error::{Fault, Notes, count, quoted, refuse, some_of};
@@ -159,7 +158,7 @@ pub(super) fn naming_column(
 pub(super) fn match_places(
     grid: &Grid,
     header: usize,
-    rows: Range<usize>,
+    rows: impl Iterator<Item = usize>,
     chosen: &Columns,
     graph: &Graph,
 ) -> Result<Option<Vec<Option<usize>>>, Fault> {

@@ -107,6 +107,11 @@ fn names_that_look_like_something_else() {
         assert_eq!(edges(read(text)), "(0, 0)-(0, 1):1 (0, 1)-(1, 1):1");
     }
     assert_eq!(edges(read("a b {'Weight': 2.5}\nb c {}\n")), "a-b:2.5 b-c:1");
+    assert_refused(
+        read_with("0 1 2 3\n1 0 2\n2 0 1\n3 0\n4 0\n", |o| o.weights = Some("none".into())),
+        "neighbours",
+    );
+    assert_eq!(edges(read("id,parent,depth\n1,0,1\n2,1,2\n")), "0-1:1 1-2:1");
     let spaced = "Quay Mill\nSt Ann Quay\nMill Fell\n";
     assert_refused(read_with(spaced, |o| o.weights = Some("none".into())), "put quotes");
 }

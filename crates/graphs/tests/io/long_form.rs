@@ -55,10 +55,29 @@ fn what_is_not_decided_is_refused_and_the_option_decides() {
     for (text, words) in [
         ("time,node,parameter,value\n1,a,o3,1\n1,a,no2,2\n", "line 3: the column \"parameter\""),
         ("time,node,value\n1,a,1\n2,a,2\n2,x,2\n", "line 4: the graph has no node \"x\""),
+        ("time,node,type,value\n1,a,temp,1\n1,a,humidity,80\n", "differ in the column \"type\""),
         ("time,node,value\n1,p,1\n1,q,2\n2,p,2\n", "no node \"p\""),
         ("time,node,value\n1,a,1\n,a,2\n", "line 3: the time is empty"),
     ] {
         assert_refused(signals(text, &graph), words);
+    }
+}
+
+#[test]
+fn coordinates_can_stand_for_the_node() {
+    let graph = crate::points::points("lat,lon\n45,7\n46,7\n", 1).unwrap().value;
+    let text = "time,lon,lat,t2m\n1,7,46.0,2\n1,7,45.0,1\n2,7,46.0,4\n";
+    assert_eq!(values(text, &graph), "[1.0, 2.0, NaN, 4.0]");
+    assert_eq!(values("time,lon,lat,t2m\n1,7,46,2\n1,7,45,1\n", &graph), "[1.0, 2.0]");
+}
+
+#[test]
+fn a_row_for_each_node_stays_what_it_is() {
+    for header in ["node,travel_time,wait", "node,cost,NO", "node,hour 1,hour 2"] {
+        assert_eq!(
+            values(&format!("{header}\na,1,3\nb,2,4\n"), &labelled(&["a", "b"])),
+            "[1.0, 2.0, 3.0, 4.0]"
+        );
     }
 }
 

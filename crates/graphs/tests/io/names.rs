@@ -34,13 +34,14 @@ fn other_spellings_find_their_nodes() {
 
 #[test]
 fn any_naming_column_of_the_points_serves() {
-    let text = "id,name,wmo,region,x,y\nS1,Quay,704,n,0,0\nS2,Abbey,702,n,1,0\nS3,Mill,709,n,2,0\n";
+    let text =
+        "id,name,gauge,region,x,y\nS1,Quay,704,n,0,0\nS2,Abbey,702,n,1,0\nS3,Mill,709,n,2,0\n";
     let graph = points(text, 2).unwrap().value;
     for text in [
         "time,Abbey,Mill,Quay\n1,,10,20\n",
         "time,Mill,Quay\n1,10,20\n",
         "time,702,709,704\n1,,10,20\n",
-        "wmo,value\n709,10\n704,20\n",
+        "gauge,value\n709,10\n704,20\n",
         "Mill,10\nQuay,20\n",
         "x,y,rain\n2,0,10\n0,0,20\n",
     ] {

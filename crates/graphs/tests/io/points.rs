@@ -96,6 +96,8 @@ fn station_lists_as_they_are_published() {
         "site,pm25,elev,site_latitude,site_longitude\na,4,10,47.5,-2.25\nb,5,20,48,3\n",
         "Stations_id;Stationshoehe;geoBreite;geoLaenge\na;478;47,5;-2,25\nb;202;48;3\n",
         "id,Latitude,Longitude\na,47°30'00\"N,2°15'00\"W\nb,48°00'00\"N,3°00'00\"E\n",
+        "id,lat,ns,lon,ew\na,47.5,N,2.25,W\nb,48,N,3,E\n",
+        "GEOID,INTPTLAT,INTPTLONG\na,47.5,-2.25\nb,48,3\n",
         "a,473000N,0021500W\nb,480000N,0030000E\n",
         "name,station_number,lat,lon\nHarbour,a,47.5,-2.25\nHarbour,b,48,3\n",
         "region,code,lat,lon\nwest,a,47.5,-2.25\nwest,b,48,3\n",

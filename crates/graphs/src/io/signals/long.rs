@@ -1,167 +1,21 @@
 //! Readings in long form: a row for each reading, with its node and its time.
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
 
-use super::times::{chronological, is_date, time_columns};
+use super::long_columns::Long;
+use super::times::chronological;
 use super::{Layout, Signals, cells, gaps_for};
 use crate::io::TableOptions;
-use crate::io::columns::{Columns, Role};
-use crate::io::error::{Fault, Notes, count, quoted, refuse, some_of};
+use crate::io::error::{Fault, Notes, count, quoted, refuse};
 use crate::io::lookup::Lookup;
-use crate::io::naming::{NameList, naming_column};
-use crate::io::text::headings::{self, HEIGHT, VALUE, has_word, is_naming_heading, is_units_row};
-use crate::io::text::{Grid, is_number, is_text};
+use crate::io::naming::{Matches, NameList, match_places};
+use crate::io::text::Grid;
+use crate::io::text::headings::{self, has_word};
 use crate::output::unguard_cell;
 
-/// A wider table is not looked at as long form.
-const MOST_COLUMNS: usize = 256;
 /// Words in the heading of a column that says what was measured.
 const QUANTITY: &str = "parameter variable element pollutant species quantity metric measure \
     indicator analyte characteristic datatype component unit units";
-
-/// Which column is what.
-pub(super) struct Long {
-    headings: Vec<String>,
-    body: Range<usize>,
-    node: usize,
-    times: Vec<usize>,
-    value: usize,
-}
-
-/// The header, if there is one, and the column of the nodes' names.
-fn node_column(grid: &Grid, chosen: &Columns, lookup: &Lookup) -> Option<(Option<usize>, usize)> {
-    let is_named = |cell: &str| is_text(cell) && lookup.is_node(cell);
-    if grid
-        .top_rows()
-        .any(|row| grid.cells(row).filter(|cell| is_named(cell)).collect::<HashSet<_>>().len() > 1)
-    {
-        return None;
-    }
-    let header = Some(0).filter(|_| !grid.cells(0).any(|cell| is_number(cell) || is_named(cell)));
-    // A column's number is for every file of a run, so it counts only with that of the values.
-    let numbered = |role| chosen.numbered(role, grid.columns());
-    if let (Some(column), Some(_)) = (numbered(Role::Node), numbered(Role::Value)) {
-        return Some((header, column));
-    }
-    let holds_names = |&column: &usize| {
-        let cells = grid.sample(column, 0..grid.rows());
-        2 * cells.clone().filter(|cell| is_named(cell)).count() >= cells.count()
-    };
-    let headed = naming_column(grid, chosen, lookup).map(|(header, column)| (Some(header), column));
-    headed.or_else(|| Some((header, (0..grid.columns()).find(holds_names)?)))
-}
-
-/// `None` unless the table is in long form.
-pub(super) fn find(
-    grid: &Grid,
-    chosen: &Columns,
-    lookup: &Lookup,
-    notes: &mut Notes,
-) -> Result<Option<Long>, Fault> {
-    if !(3..=MOST_COLUMNS).contains(&grid.columns()) {
-        return Ok(None);
-    }
-    let Some((header, node)) = node_column(grid, chosen, lookup) else { return Ok(None) };
-    let headings: Vec<String> = match header {
-        Some(header) => grid.cells(header).map(str::to_owned).collect(),
-        None => vec![String::new(); grid.columns()],
-    };
-    let mut body = header.map_or(0, |header| header + 1)..grid.rows();
-    let has_units =
-        header.is_some() && body.len() > 1 && is_units_row(&grid.row(body.start), &[node]);
-    body.start += usize::from(has_units);
-    let mut seen = HashSet::new();
-    let nodes_repeat = !grid.down(node, body.clone()).all(|name| seen.insert(name));
-    let others = || (0..grid.columns()).filter(|&column| column != node);
-    let holds = |column: usize, test: fn(&str) -> bool| {
-        let filled = grid.sample(column, body.clone()).filter(|cell| !cell.is_empty());
-        2 * filled.clone().filter(|cell| test(cell)).count() > filled.count()
-    };
-    let varies = |&column: &usize| {
-        grid.down(column, body.clone()).any(|c| c != grid.cell(body.start, column))
-    };
-
-    let mut times = chosen.headed(Role::Time, &headings);
-    times.extend(chosen.numbered(Role::Time, grid.columns()).filter(|_| times.is_empty()));
-    let is_chosen = !times.is_empty();
-    let chosen_value = chosen.find(Role::Value, &headings);
-    if !is_chosen {
-        times = time_columns(&headings, nodes_repeat);
-        times.retain(|&column| column != node && Some(column) != chosen_value);
-    }
-    if times.is_empty() && (nodes_repeat || header.is_none()) {
-        times.extend(others().find(|&column| holds(column, is_date)));
-    }
-    let axes = chosen
-        .axes_beside(&headings)
-        .map_or(Vec::new(), |axes| axes.columns[..axes.columns.len().min(2)].to_vec());
-    let may_be_value = |&column: &usize| {
-        let heading = &headings[column];
-        !(times.contains(&column) || axes.contains(&column) || is_naming_heading(heading))
-            && !has_word(heading, HEIGHT)
-            && !has_word(heading, "flag flags quality qc qn status poc index unnamed")
-            && (header.is_none() || !heading.is_empty())
-            && grid.sample(column, body.clone()).any(is_number)
-    };
-    let mut candidates: Vec<usize> = others().filter(may_be_value).collect();
-    if nodes_repeat && candidates.len() > 1 {
-        candidates.retain(|&column| changes_at_a_node(grid, node, column, body.clone()));
-    }
-    let only = candidates.first().copied().filter(|_| candidates.len() == 1);
-    let by_heading = headings::find(&headings, VALUE)
-        .filter(|column| *column != node && !times.contains(column));
-    let value = chosen_value.or(by_heading).or(only);
-    // With each node once, this may as well be a row for each node and a column for each snapshot.
-    if !nodes_repeat && (!times.iter().any(varies) || (value.is_none() && !is_chosen)) {
-        return Ok(None);
-    }
-    let line = grid.line(header.unwrap_or(0));
-    let called = |columns: &mut dyn Iterator<Item = usize>| {
-        some_of(
-            columns
-                .map(|c| if header.is_some() { headings[c].clone() } else { (c + 1).to_string() }),
-        )
-    };
-    if times.is_empty() {
-        refuse!(
-            at line,
-            "a node is listed twice, as in long form, but no column is known to be the time. Name \
-             one of {} in the option `columns` (--columns time=HEADING), or give each node one row",
-            called(&mut others())
-        );
-    }
-    for role in [Role::Time, Role::Value] {
-        chosen.check(&[role], &headings).map_err(|fault| fault.at(line))?;
-    }
-    let Some(value) = value else {
-        refuse!(
-            at line,
-            "in this long form, cannot tell which column holds the readings. Name one of {} in the \
-             option `columns` (--columns value=HEADING)",
-            called(&mut others().filter(|c| candidates.contains(c) || candidates.is_empty()))
-        );
-    };
-    notes.extend(
-        has_units.then(|| format!("skipped the units on line {}", grid.line(body.start - 1))),
-    );
-    notes.push(format!(
-        "read long form, with the node in column {}, the time in {} and the reading in {}",
-        called(&mut [node].into_iter()),
-        called(&mut times.iter().copied()),
-        called(&mut [value].into_iter())
-    ));
-    Ok(Some(Long { headings, body, node, times, value }))
-}
-
-/// Whether a column has two values for one node, as readings do and a station's height does not.
-fn changes_at_a_node(grid: &Grid, node: usize, column: usize, mut rows: Range<usize>) -> bool {
-    let mut firsts = HashMap::new();
-    rows.any(|row| {
-        *firsts.entry(grid.cell(row, node)).or_insert(grid.cell(row, column))
-            != grid.cell(row, column)
-    })
-}
 
 impl Long {
     pub(super) fn read(
@@ -172,21 +26,9 @@ impl Long {
         notes: &mut Notes,
     ) -> Result<Signals, Fault> {
         self.check_one_quantity(grid)?;
-        let (name_of, first_rows) = self.groups(grid, &[self.node], "name")?;
-        let (mut spellings, mut spelling_of, mut known) = (Vec::new(), Vec::new(), HashMap::new());
-        for &row in &first_rows {
-            // Files that were joined may spell one node in two ways.
-            let position = lookup.position(grid.cell(row, self.node));
-            let index =
-                position.map_or(spellings.len(), |p| *known.entry(p).or_insert(spellings.len()));
-            spellings.extend((index == spellings.len()).then_some(row));
-            spelling_of.push(index);
-        }
-        let names: Vec<&str> = spellings.iter().map(|&row| grid.cell(row, self.node)).collect();
-        let line = |index: usize| Some(grid.line(*spellings.get(index)?));
-        let matches = NameList { names: &names, noun: "row", is_ordered: false, line: &line }
-            .match_to(lookup, notes)?;
-        let node_of = |index: usize| matches.nodes[spelling_of[name_of[index] as usize]];
+        let (name_of, first_rows) = self.groups(grid, &self.node, "node")?;
+        let matches = self.match_nodes(grid, &first_rows, lookup, options, notes)?;
+        let node_of = |index: usize| matches.nodes[name_of[index] as usize];
 
         let (time_of, first_rows) = self.groups(grid, &self.times, "time")?;
         let order = chronological(grid, &first_rows, &self.times, &self.headings);
@@ -223,10 +65,17 @@ impl Long {
         }
         repeated.iter().for_each(|(&slot, &times)| values[slot] /= times as f64);
         if let Some(row) = first_repeat {
+            let slot_of = |row: usize| {
+                let index = row - self.body.start;
+                Some(snapshot_of[time_of[index] as usize] * nodes + node_of(index)?)
+            };
+            let rows = self.body.clone().filter_map(|row| Some((row, slot_of(row)?)));
+            let rows: Vec<_> =
+                rows.filter(|(_, slot)| repeated.contains_key(slot)).take(10_000).collect();
+            let advice =
+                self.what_tells_apart(grid, &rows).map_err(|fault| fault.at(grid.line(row)))?;
             notes.push(format!(
-                "averaged the repeats of {} at one node and time, the first on line {}. If a \
-                 further column tells their times apart, add it in the option `columns` \
-                 (--columns time=DATE,time=HOUR)",
+                "averaged the repeats of {} at one node and time, the first on line {}{advice}",
                 count(repeated.len(), "reading"),
                 grid.line(row)
             ));
@@ -242,6 +91,70 @@ impl Long {
         let layout =
             Layout { has_row_per_node: false, has_names: true, own_names: matches.own_names, keys };
         Ok(Signals { nodes, values, layout })
+    }
+
+    /// The node that each of `rows` names.
+    fn match_nodes(
+        &self,
+        grid: &Grid,
+        rows: &[usize],
+        lookup: &Lookup,
+        options: &TableOptions,
+        notes: &mut Notes,
+    ) -> Result<Matches, Fault> {
+        let &[column] = &self.node[..] else {
+            let (header, rows) = (self.header.unwrap_or(0), rows.iter().copied());
+            let Some(nodes) = match_places(grid, header, rows, &options.columns, lookup.graph)?
+            else {
+                refuse!("no row is at the place of a node: name the nodes in a column called node");
+            };
+            return Ok(Matches { nodes, own_names: None });
+        };
+        let (mut firsts, mut first_of, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+        for &row in rows {
+            // Files that were joined may spell one node in two ways.
+            let position = lookup.position(grid.cell(row, column));
+            let index = position.map_or(firsts.len(), |p| *known.entry(p).or_insert(firsts.len()));
+            firsts.extend((index == firsts.len()).then_some(row));
+            first_of.push(index);
+        }
+        let names: Vec<&str> = firsts.iter().map(|&row| grid.cell(row, column)).collect();
+        let line = |index: usize| Some(grid.line(*firsts.get(index)?));
+        let list = NameList { names: &names, noun: "row", is_ordered: false, line: &line };
+        let matches = list.match_to(lookup, notes)?;
+        Ok(Matches {
+            nodes: first_of.iter().map(|&index| matches.nodes[index]).collect(),
+            ..matches
+        })
+    }
+
+    /// Advice on the columns that differ within every repeat, of which `rows` has the row and the
+    /// slot. If one says what was measured, the rows are no repeats.
+    fn what_tells_apart(&self, grid: &Grid, rows: &[(usize, usize)]) -> Result<String, Fault> {
+        let differs = |&column: &usize| {
+            let mut seen = HashSet::new();
+            column != self.value
+                && rows.iter().all(|&(row, slot)| seen.insert((slot, grid.cell(row, column))))
+        };
+        let columns: Vec<usize> = self.others().filter(differs).collect();
+        let is_kind = |&&column: &&usize| {
+            has_word(&self.headings[column], "type kind channel field key var param measurement")
+        };
+        if let Some(&column) = columns.iter().find(is_kind) {
+            refuse!(
+                "rows of one node and time differ in the column {}, so the readings are not of one \
+                 kind. Keep the rows of one, or remove the column to average them",
+                quoted(&self.headings[column])
+            );
+        }
+        Ok(match columns[..] {
+            [] => String::new(),
+            _ => format!(
+                ". They differ in {}: if that tells snapshots apart, name it beside the time in the \
+                 option `columns` (--columns time=HEADING,time=HEADING)",
+                self.called(columns.into_iter())
+            ),
+        })
     }
 
     /// Numbers the distinct contents of `columns`. Gives each row's number, and each one's first row.
@@ -270,15 +183,12 @@ impl Long {
 
     /// Ozone and dust, or degrees Celsius and Fahrenheit, must not become one signal.
     fn check_one_quantity(&self, grid: &Grid) -> Result<(), Fault> {
-        let is_used = |column: &usize| {
-            [self.node, self.value].contains(column) || self.times.contains(column)
-        };
         let is_quantity = |&column: &usize| {
             let words = headings::words(&self.headings[column]);
             words.first().is_some_and(|word| has_word(word, QUANTITY))
                 || words.last().is_some_and(|word| has_word(word, "parameter pollutant unit units"))
         };
-        for column in (0..grid.columns()).filter(|c| !is_used(c)).filter(is_quantity) {
+        for column in self.others().filter(|&column| column != self.value).filter(is_quantity) {
             let mut filled = self.body.clone().filter(|&row| !grid.cell(row, column).is_empty());
             let Some(first) = filled.next().map(|row| grid.cell(row, column)) else { continue };
             if let Some(row) =

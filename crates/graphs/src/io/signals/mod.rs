@@ -2,6 +2,7 @@
 
 mod cells;
 mod long;
+mod long_columns;
 mod matching;
 mod orientation;
 mod times;
@@ -129,7 +130,7 @@ fn from_table(
         grid.trim();
     }
     let lookup = best_lookup(own, |lookup| Evidence::in_table(&grid, &options.columns, lookup));
-    if let Some(long) = long::find(&grid, &options.columns, &lookup, notes)? {
+    if let Some(long) = long_columns::find(&grid, &options.columns, &lookup, notes)? {
         return long.read(&grid, &lookup, options, notes);
     }
     let sheet = orient(&grid, &lookup, options, notes)?;

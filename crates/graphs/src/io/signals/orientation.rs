@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::io::columns::{Columns, Role};
+use crate::io::columns::{Axes, Columns, Role};
 use crate::io::error::{Fault, Notes, count, quoted, refuse};
 use crate::io::lookup::Lookup;
 use crate::io::naming::naming_column;
@@ -55,8 +55,8 @@ impl Sheet<'_> {
 const SURELY_IDS: usize = 12;
 const TOTALS: &str = "total totals sum mean average";
 /// The columns of a table of picks, to which a user may add the readings.
-const NOT_READINGS: &str = "rank index alias x y latitude longitude lat lon sd spent";
-const NOT_READINGS_WORDS: &str = "expected rmse cost";
+const NOT_READINGS: &str = "rank index alias x y latitude longitude lat lon";
+const OF_PICKS: &str = "expected rmse cost sd spent without";
 
 pub(super) fn orient<'a>(
     grid: &'a Grid,
@@ -115,14 +115,17 @@ fn direction(
         return Ok(RowPerNode { header: first_is_header(names), names: Some(names) });
     }
     // Coordinates are no names, and head no node's readings.
-    let has_places =
-        |&row: &usize| named_in(row) == 0 && chosen.axes_beside(&grid.row(row)).is_some();
-    if let Some(header) = grid.top_rows().find(has_places).filter(|_| timed.is_none())
-        && (lookup.graph.positions().is_some() || !lookup.fits(columns))
-    {
-        let is_named = words_down(1.min(columns - 1)) > 0;
-        let names =
-            Some(1).filter(|_| is_named).or(Some(0).filter(|_| grid.cell(header, 0).is_empty()));
+    let has_places = |&row: &usize| {
+        let is_likely = |axes: Axes| {
+            axes.is_degrees
+                || lookup.graph.positions().is_some()
+                || (timed.is_none() && !lookup.fits(columns))
+        };
+        named_in(row) == 0 && chosen.axes_beside(&grid.row(row)).is_some_and(is_likely)
+    };
+    if let Some(header) = grid.top_rows().find(has_places) {
+        let by_words = (0..columns.min(64)).find(|&column| words_down(column) > 0);
+        let names = by_words.or(Some(0).filter(|_| grid.cell(header, 0).is_empty()));
         return Ok(RowPerNode { header: Some(header), names });
     }
     if rows == 1 && columns > 1 && named_in(0) == 1 && is_node(grid.cell(0, 0)) {
@@ -288,6 +291,7 @@ fn by_node<'a>(
     let headings = header.map_or(Vec::new(), |header| grid.row(header));
     let axes = options.columns.axes_beside(&headings).map_or(Vec::new(), |axes| axes.columns);
     let chosen = options.columns.headed(Role::Value, &headings);
+    let is_picks = headings.iter().any(|heading| is_one_of(heading, "rank expectedrmse"));
     let may_be_readings = |&column: &usize| {
         let cells = || grid.down(column, body.clone());
         let is_word = |cell| is_text(cell) && !options.missing.has(cell);
@@ -295,7 +299,7 @@ fn by_node<'a>(
         let is_fact = is_row_number
             || axes.iter().take(2).any(|&axis| axis == column)
             || is_one_of(heading(column), NOT_READINGS)
-            || has_word(heading(column), NOT_READINGS_WORDS)
+            || (is_picks && has_word(heading(column), OF_PICKS))
             || is_naming_heading(heading(column))
             || is_time_heading(heading(column))
             || (!cells().any(is_number) && cells().any(is_word));

@@ -191,12 +191,17 @@ fn named_ends(
              neighbours"
         );
     }
-    let has_ids = is_link_heading(header.cell(0)) || link_ids(edges) != LinkIds::Unlikely;
+    let has_ids = !headings::has_word(header.cell(1), "parent next neighbour neighbor downstream")
+        && (is_link_heading(header.cell(0)) || link_ids(edges) != LinkIds::Unlikely);
+    // An end is a name, so a third column of fractions, or of weights, is none.
+    let may_be_end =
+        !edges.iter().any(|row| is_number(row.cell(2)) && whole_number(row.cell(2)).is_none());
     let ends = match paired {
         Some(ends) if ends[0] < 2 || has_ids => ends,
         // pandas writes its index first, without a heading.
         _ if header.cell(0).is_empty() && header.extent() > 2 => [1, 2],
         _ if (has_ids
+            && may_be_end
             && header.extent() > 2
             && headings::find(&header.cells, headings::WEIGHT) != Some(2))
             || headings::find(&header.cells, "weight").is_some_and(|column| column < 2) =>
@@ -332,6 +337,19 @@ fn unnamed_columns(
             "this row has {} cells, and others have not. Give every row the same columns, and \
              put quotes around a name that holds the separator",
             row.cells.len()
+        );
+    }
+    let lengths: HashSet<usize> = table.sample.iter().map(Row::extent).collect();
+    if lengths.len() > 2
+        && options.read_as.is_none()
+        && !table
+            .sample
+            .iter()
+            .any(|row| row.cells.iter().any(|cell| is_number(cell) && whole_number(cell).is_none()))
+    {
+        refuse!(
+            "the rows have many lengths, as lists of each node's neighbours do. Write one edge a \
+             line, for instance with NetworkX's read_adjlist and write_edgelist"
         );
     }
     let width = if options.ignores_weights() { table.width.max(width) } else { width };

@@ -135,6 +135,10 @@ impl<'a> Reader<'a> {
             `weights` to none to ignore them all";
         match self.numbers.parse(cell, row.line).or_else(|| truth(cell)) {
             Some(weight) if weight >= 0.0 && weight.is_finite() => Ok(weight),
+            _ if self.layout.first_row == 0 && row.cells.len() <= column => refuse!(
+                at row.line,
+                "the weight is missing. Give every row one edge, and the same columns"
+            ),
             _ if is_missing(cell) && cell.parse::<f64>().is_err() => {
                 refuse!(at row.line, "the weight is missing. {ignore}")
             }

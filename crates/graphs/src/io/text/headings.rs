@@ -81,7 +81,16 @@ pub fn position(header: &[impl AsRef<str>], wanted: &str) -> Option<usize> {
 
 /// The only column whose heading has a word in `list`.
 pub fn find_by_word(header: &[impl AsRef<str>], list: &str) -> Option<usize> {
-    let mut found = (0..header.len()).filter(|&column| has_word(header[column].as_ref(), list));
+    // Capitals leave no gap between words, as in INTPTLAT.
+    let is_glued = |heading: &str, word: &str| {
+        is_among(word, "latitude longitude lat lon long")
+            && key(heading).ends_with(word)
+            && heading.len() > 6
+    };
+    let has = |heading: &str| {
+        has_word(heading, list) || list.split(' ').any(|word| is_glued(heading, word))
+    };
+    let mut found = (0..header.len()).filter(|&column| has(header[column].as_ref()));
     found.next().filter(|_| found.next().is_none())
 }
 
@@ -93,8 +102,9 @@ pub fn is_node_heading(heading: &str) -> bool {
 pub fn is_naming_heading(heading: &str) -> bool {
     const IDS: &str = "id ids code number num no nr name wmo usaf wban icao osmid";
     let glued = |noun: &str| key(heading).strip_prefix(noun).is_some_and(|id| is_among(id, IDS));
+    // `NO` alone is a gas.
     is_node_heading(heading)
-        || words(heading).last().is_some_and(|word| is_among(word, IDS))
+        || (heading != "NO" && words(heading).last().is_some_and(|word| is_among(word, IDS)))
         || NODE.split(' ').any(glued)
 }
 

@@ -101,7 +101,7 @@ fn guess(grid: &Grid, chosen: &Columns, notes: &mut Notes) -> Result<Layout, Fau
         Some(column) == label
             || chosen.headed(Role::Value, &top).contains(&column)
             || (has_header && has_word(top[column], OF_A_SITE))
-            || (column > 1 && grid.sample(column, body.clone()).all(is_text))
+            || (column > 0 && grid.sample(column, body.clone()).all(is_text))
     };
     let mut columns: Vec<usize> = (0..grid.columns()).filter(|&c| !is_other(c)).collect();
     let stem = |&column: &usize| headings::key(top[column]).chars().rev().skip(1).collect();

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::angle::angle;
 use super::grid::Grid;
-use super::headings::{self, HEIGHT, NODE, OF_A_SITE, has_word, is_naming_heading};
+use super::headings::{self, NODE, OF_A_SITE, has_word, is_naming_heading};
 use super::labels::distinct_names;
 use super::number::{Numbers, is_missing, is_text, whole_number};
 use super::point_columns::{self, Layout};
@@ -107,6 +107,17 @@ pub(in crate::io) fn place(
             ),
         }
     }
+    if let (true, [longitude, latitude]) = (axes.is_degrees, &axes.columns[..]) {
+        // The hemisphere may follow each angle in a column of its own.
+        let after = |column: usize| {
+            if column + 1 < grid.columns() { grid.cell(row, column + 1) } else { "" }
+        };
+        if let [east @ ("E" | "W"), north @ ("N" | "S")] = [after(*longitude), after(*latitude)] {
+            for (degrees, hemisphere) in place.iter_mut().zip([east, north]) {
+                *degrees = if matches!(hemisphere, "W" | "S") { -degrees.abs() } else { *degrees };
+            }
+        }
+    }
     Ok(Some(place))
 }
 
@@ -204,9 +215,9 @@ fn attributes(grid: &Grid, layout: &Layout, label: Option<usize>, rows: &[usize]
     };
     let column = |index: usize| {
         let mut column = Column::new(&heading(index), rows.iter().map(|&r| grid.cell(r, index)));
-        let has_ids = is_naming_heading(&column.heading) && !has_word(&column.heading, HEIGHT);
-        let names =
-            column.cells().take(1000).filter(|&c| is_text(c) || (has_ids && !is_missing(c)));
+        let has_ids = is_naming_heading(&column.heading) || !has_word(&column.heading, OF_A_SITE);
+        let is_name = |&cell: &&str| is_text(cell) || (has_ids && whole_number(cell).is_some());
+        let names = column.cells().take(1000).filter(is_name);
         let is_telling = 2 * names.collect::<HashSet<_>>().len() > rows.len().min(1000);
         column.is_naming = Some(index) != label && is_telling;
         column
