@@ -11,7 +11,7 @@ HERE = Path(__file__).parent
 SITES, PAST, LATER = 60, 120, 80
 START, STEP = datetime(2025, 5, 1), timedelta(hours=3)
 # The sites that the tutorial's `select` chooses.
-SENSORS = ["S48", "S02", "S15", "S22", "S60", "S56", "S35", "S31"]
+SENSORS = ["S22", "S52", "S04", "S39", "S25", "S36", "S06", "S59"]
 
 
 def write(name: str, rows: list[list[str]]) -> None:
@@ -39,17 +39,25 @@ def floor(east: NDArray[np.float64]) -> NDArray[np.float64]:
     return north
 
 
+def site_rows(names: list[str], places: NDArray[np.float64]) -> list[list[str]]:
+    """A mast costs more up the slopes, and most people live in a town on the eastern floor."""
+    rows = [["site", "x", "y", "price", "people", "district"]]
+    for name, (east, north) in zip(names, places, strict=True):
+        height = abs(north - float(floor(east)))
+        people = 20 + 900 * np.exp(-(((east - 30) / 6) ** 2) - (height / 3) ** 2)
+        district = ["west", "middle", "east"][int(east > 13) + int(east > 27)]
+        price = 100 * round(3 + 1.2 * height)
+        rows.append([name, str(east), str(north), str(price), f"{people:.0f}", district])
+    return rows
+
+
 def main() -> None:
     rng = np.random.default_rng(1)
     east, across = np.meshgrid(np.linspace(2, 38, 12), np.linspace(-7, 7, 5), indexing="ij")
     places = np.column_stack([east.ravel(), (floor(east) + across).ravel()])
     places = (places + rng.uniform(-1.2, 1.2, places.shape)).round(1)
     names = [f"S{site + 1:02}" for site in range(SITES)]
-    write(
-        "sites.csv",
-        [["site", "x", "y"]]
-        + [[n, str(x), str(y)] for n, (x, y) in zip(names, places, strict=True)],
-    )
+    write("sites.csv", site_rows(names, places))
 
     header = ["time", *names]
     rows = [

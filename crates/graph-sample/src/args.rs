@@ -4,10 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, Parser, Subcommand};
 use samplers::{Entry, Registry};
 
 pub use crate::outputs::{Format, Output};
+pub use crate::placing::Placing;
 pub use crate::reading::GraphFile;
 
 const EXAMPLES: &str = "\
@@ -50,6 +51,8 @@ Examples:
 Examples:
   graph-sample select roads.mtx --samples 20
   graph-sample select roads.mtx --samples 50 --method fagod --require installed.txt
+  graph-sample select sites.csv --points --cost price --budget 9000 --min-distance 2 --group town --quota '*=1..'
+  graph-sample select stations.csv --points --history past.csv --require installed.txt
   graph-sample select stations.csv --points --samples 12 --history past.csv --plot-errors budget.png")]
     Select(Select),
     /// Rebuild the signal at every node from the sensors' readings
@@ -115,19 +118,23 @@ pub struct Info {
 }
 
 #[derive(Args)]
+#[command(group = how_many())]
 pub struct Select {
-    /// The number of sensors, with those of --require
+    /// The number of sensors, with those of --require. Under --budget, the most
     #[arg(long, value_name = "M")]
-    pub samples: NonZeroUsize,
-    /// The sampler [default: fagod, or gfs with --history]
+    pub samples: Option<NonZeroUsize>,
+    /// The sampler [default: variance]
     #[arg(long, value_name = "NAME", value_parser = names(Registry::builtin().samplers()))]
     pub method: Option<String>,
     #[command(flatten)]
     pub placing: Placing,
-    /// Draw the network with its sensors (.svg, .png or .pdf)
+    /// Write each node's standard deviation once the sensors stand
+    #[arg(long, value_name = "FILE")]
+    pub uncertainty: Option<PathBuf>,
+    /// Draw the sensors on the network, shaded by the error that remains (.svg, .png or .pdf)
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
-    /// Draw the expected error against the number of sensors
+    /// Draw the expected error against the number of sensors, or against their cost
     #[arg(long, value_name = "FILE")]
     pub plot_errors: Option<PathBuf>,
     /// Add each sensor's coordinates to the CSV
@@ -165,15 +172,16 @@ pub struct Reconstruct {
 }
 
 #[derive(Args)]
+#[command(group = how_many())]
 pub struct Evaluate {
     #[command(flatten)]
     pub graph: GraphFile,
     /// The true values: a row per snapshot and a column per node, or the transpose
     pub signals: PathBuf,
     /// The number of sensors, or several separated by commas
-    #[arg(long, value_name = "M", required = true, value_delimiter = ',')]
+    #[arg(long, value_name = "M", value_delimiter = ',')]
     pub samples: Vec<NonZeroUsize>,
-    /// A sampler to score; may be repeated [default: fagod, gfs and uniform]
+    /// A sampler to score; may be repeated [default: variance, fagod, gfs and uniform]
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     #[arg(value_parser = names(Registry::builtin().samplers()))]
     pub method: Vec<String>,
@@ -191,41 +199,36 @@ pub struct Evaluate {
 }
 
 #[derive(Args)]
-pub struct Placing {
-    /// Nodes that have a sensor already, one name a line
-    #[arg(long, value_name = "FILE")]
-    pub require: Option<PathBuf>,
-    /// Nodes that cannot have one, one name a line
-    #[arg(long, value_name = "FILE")]
-    pub exclude: Option<PathBuf>,
-    /// For samplers that draw at random
-    #[arg(long, value_name = "S", default_value_t = 0)]
-    pub seed: u64,
-}
-
-#[derive(Args)]
 pub struct Rebuilding {
-    /// The estimator [default: harmonic, or ridge with --history]
+    /// The estimator [default: kriging]
     #[arg(long, value_name = "NAME", value_parser = names(Registry::builtin().estimators()))]
     pub estimator: Option<String>,
 }
 
+const PAPER: &str = "The paper's methods (any of these makes fagod and harmonic the defaults, or with --history gfs and ridge)";
+
 #[derive(Args)]
 pub struct Model {
-    /// Past snapshots, from which to learn the signal's mean and covariance
-    #[arg(long, value_name = "FILE", help_heading = "Signal model")]
+    /// Past snapshots, of all nodes or of some, from which to learn how the signal varies
+    #[arg(long, value_name = "FILE")]
     pub history: Option<PathBuf>,
     /// The number of graph frequencies [default: the number of sensors]
-    #[arg(long, value_name = "K", help_heading = "Signal model")]
+    #[arg(long, value_name = "K", help_heading = PAPER)]
     pub bandwidth: Option<NonZeroUsize>,
     /// What the methods work on [default: exact, or prior with --history]
-    #[arg(long, value_parser = ["exact", "givens", "prior"], help_heading = "Signal model")]
+    #[arg(long, value_parser = ["exact", "givens", "prior"], help_heading = PAPER)]
     #[arg(requires_if("prior", "history"))]
     pub basis: Option<String>,
     /// The regularisation [default: 0.01 K/N, or the noise variance cross-validated in --history]
-    #[arg(long, value_name = "X", value_parser = positive, help_heading = "Signal model")]
+    #[arg(long, value_name = "X", value_parser = positive, help_heading = PAPER)]
     #[arg(allow_negative_numbers = true)]
     pub mu: Option<f64>,
+}
+
+/// The flags of which one must say how many sensors there are.
+fn how_many() -> ArgGroup {
+    let flags = ["samples", "budget", "target_rmse", "require"];
+    ArgGroup::new("how many").args(flags).required(true).multiple(true)
 }
 
 fn names<Method>(entries: &[Entry<Method>]) -> PossibleValuesParser {
@@ -236,7 +239,7 @@ fn names<Method>(entries: &[Entry<Method>]) -> PossibleValuesParser {
     )
 }
 
-fn positive(text: &str) -> Result<f64, &'static str> {
+pub fn positive(text: &str) -> Result<f64, &'static str> {
     let number = text.parse().ok().filter(|number| (1e-100..=1e100).contains(number));
     number.ok_or("give a positive number, from 1e-100 to 1e100")
 }

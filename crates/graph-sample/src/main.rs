@@ -1,7 +1,7 @@
 //! `graph-sample`: places sensors on a network, and rebuilds the signal from their readings.
 //!
 //! This crate parses arguments and formats results. `graphs::io` reads the files, and
-//! `samplers::field` does the mathematics.
+//! `samplers::Fitted` does the mathematics.
 
 mod args;
 mod commands;
@@ -10,6 +10,7 @@ mod error;
 mod inputs;
 mod node_table;
 mod outputs;
+mod placing;
 mod plot;
 mod reading;
 

@@ -9,7 +9,7 @@ use graphs::Graph;
 use graphs::io::{Cell, Number, Signals};
 
 use crate::error::Error;
-use crate::outputs::{extension, rounded};
+use crate::outputs::{extension, rounded, tidy_sum};
 
 enum Value<'a> {
     /// NaN leaves the cell empty.
@@ -100,6 +100,11 @@ impl<'a> NodeTable<'a> {
     /// Adds a number for each row. NaN leaves a cell empty.
     pub fn numbers(self, name: &str, values: &'a [f64]) -> Self {
         self.with(name, move |row| Value::Number(values[row]))
+    }
+
+    /// Adds a sum for each row, without the last digits, in which 0.1 + 0.2 differs from 0.3.
+    pub fn sums(self, name: &str, values: &'a [f64]) -> Self {
+        self.with(name, move |row| Value::Number(tidy_sum(values[row]).0))
     }
 
     /// Adds an estimate for each row, [`rounded`]. Without any, the column is empty.

@@ -128,3 +128,8 @@ pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()>
 pub fn rounded(value: f64) -> graphs::io::Number {
     graphs::io::Number(format!("{value:.5e}").parse().unwrap_or(value))
 }
+
+/// A sum to 13 significant digits, which leaves out its rounding.
+pub fn tidy_sum(value: f64) -> graphs::io::Number {
+    graphs::io::Number(format!("{value:.12e}").parse().unwrap_or(value))
+}

@@ -2,15 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use figures::{Axis, Chart, Drawing, Figure, Panel, Series, Style, draw_graphs};
+use figures::{Axis, Chart, Drawing, Figure, Panel, Series, Site, Style, draw_graphs};
 use graphs::Graph;
 use graphs::output::Staged;
+use samplers::{Fitted, Placement};
 
 use crate::error::Error;
 use crate::outputs::extension;
 
-/// More names than this would hide the network.
-const MOST_LABELS: usize = 25;
 /// More markers than this would hide their curve.
 const MOST_POINTS: usize = 50;
 
@@ -29,69 +28,101 @@ pub fn save(figure: &Figure, path: &Path, staged: &mut Staged) -> Result<(), Err
     Ok(staged.add(path, |out| out.write_all(&bytes))?)
 }
 
-/// The network with its sensors ringed, and coloured by `values` if there are any.
-pub fn network(
+/// The network with some `sites` marked, and its nodes shaded by values with a label, if there are any.
+fn network(
     title: &str,
     graph: &Graph,
-    sensors: &[usize],
-    values: Option<&[f64]>,
+    sites: impl Iterator<Item = (usize, Site)>,
+    shade: Option<(&[f64], &str)>,
+    note: &str,
 ) -> Result<Figure, Error> {
     let (places, laplacian) = (graph.layout()?, graph.laplacian());
     let mut heading = format!("{} nodes, {} edges", graph.nodes(), laplacian.edge_count());
     if graph.coordinates().is_none() {
         heading += ", laid out from the edges";
     }
-    let mut drawing = Drawing::new(heading, &places, laplacian.edges().map(|(a, b, _)| (a, b)));
-    if let Some(values) = values {
-        drawing = drawing.values(values, "Rebuilt value");
+    let mut drawing =
+        Drawing::new(heading, &places, laplacian.edges().map(|(a, b, _)| (a, b))).note(note);
+    if let Some((values, label)) = shade {
+        drawing = drawing.values(values, label);
     }
-    let spread = |axis: usize| {
-        let values = places.iter().map(|place| place[axis]);
-        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
-    };
-    let size = spread(0).max(spread(1));
-    // A name is written beside its sensor, so one with a sensor to either side goes without.
-    let has_room = |node: usize| {
-        let room = [size * 0.013 * (graph.name(node).chars().count() + 3) as f64, size * 0.025];
-        let is_near =
-            |other: usize| (0..2).all(|i| (places[other][i] - places[node][i]).abs() < room[i]);
-        !sensors.iter().any(|&other| other != node && is_near(other))
-    };
-    for &node in sensors {
-        let is_named = sensors.len() <= MOST_LABELS && has_room(node);
-        let label = if is_named { graph.name(node) } else { "".into() };
-        drawing = drawing.sensor(node, label);
+    for (node, site) in sites {
+        drawing = drawing.site(
+            node,
+            site,
+            if site == Site::Forbidden { "".into() } else { graph.name(node) },
+        );
     }
     Ok(draw_graphs(title, &[drawing])?)
 }
 
-/// The error to expect after each pick.
-pub fn expected_errors(method: &str, errors: &[f64], has_history: bool) -> Result<Figure, Error> {
-    let mut points: Vec<(usize, f64)> = (1..).zip(errors.iter().copied()).collect();
-    let step = points.len().div_ceil(MOST_POINTS);
-    points.retain(|(samples, _)| (errors.len() - samples).is_multiple_of(step));
-    let (label, note) = match has_history {
-        true => ("RMSE", "Cross-validated in the history, over all nodes."),
-        false => (
-            "Relative RMSE",
-            "Of ridge, for a signal of exactly the chosen bandwidth and an RMS of 1.",
-        ),
-    };
-    errors_by_budget("Expected error after each pick", label, note, vec![(method, points)])
+/// One rebuilt snapshot, with the sensors that were read.
+pub fn snapshot(
+    title: &str,
+    graph: &Graph,
+    sensors: &[usize],
+    values: &[f64],
+) -> Result<Figure, Error> {
+    let sites = sensors.iter().map(|&node| (node, Site::Sensor));
+    network(title, graph, sites, Some((values, "Rebuilt value")), "")
 }
 
-/// A curve for each method, of (sensors, error) in any order.
-pub fn errors_by_budget(
+/// The installed, new and forbidden sites, over the error that remains.
+pub fn placement(fitted: &Fitted, placement: &Placement) -> Result<Figure, Error> {
+    let (options, source) = (fitted.options(), placement.error_source);
+    let (installed, new) = placement.nodes.split_at(options.required.len());
+    let kinds =
+        [(&options.excluded[..], Site::Forbidden), (installed, Site::Installed), (new, Site::New)];
+    let sites =
+        kinds.into_iter().flat_map(|(nodes, site)| nodes.iter().map(move |&node| (node, site)));
+    let label = if source.is_some_and(|source| source.has_unit()) {
+        "Error that remains"
+    } else {
+        "Relative error that remains"
+    };
+    let title = if new.is_empty() {
+        "The installed sensors".to_owned()
+    } else {
+        format!("Sensors chosen by {}", placement.method)
+    };
+    let shade = placement.deviations.as_deref().map(|deviations| (deviations, label));
+    network(&title, fitted.graph(), sites, shade, source.map_or("", |source| source.description()))
+}
+
+/// The error to expect after each pick, against the cost so far if there is one.
+pub fn expected_errors(fitted: &Fitted, placement: &Placement) -> Result<Figure, Error> {
+    let Some((errors, source)) = placement.expected_rmse.as_ref().zip(placement.error_source)
+    else {
+        return Err(Error::Failed(
+            "there is no expected error to draw: use variance, gfs or fagod".into(),
+        ));
+    };
+    // The installed sensors cost nothing, so against cost they are one point.
+    let first =
+        placement.spent.as_ref().map_or(0, |_| fitted.options().required.len().saturating_sub(1));
+    let step = (errors.len() - first).div_ceil(MOST_POINTS);
+    let picks = (first..errors.len()).filter(|pick| (errors.len() - 1 - pick).is_multiple_of(step));
+    let along =
+        |pick: usize| placement.spent.as_ref().map_or((pick + 1) as f64, |spent| spent[pick]);
+    let curve = (placement.method, picks.map(|pick| (along(pick), errors[pick])).collect());
+    let axes = [
+        if placement.spent.is_some() { "Cost so far" } else { "Sensors" },
+        if source.has_unit() { "RMSE" } else { "Relative RMSE" },
+    ];
+    error_curves("Expected error after each pick", axes, source.description(), vec![curve])
+}
+
+/// A curve for each method, of points in any order.
+pub fn error_curves(
     title: &str,
-    label: &str,
+    [along, error]: [&str; 2],
     note: &str,
-    curves: Vec<(&str, Vec<(usize, f64)>)>,
+    curves: Vec<(&str, Vec<(f64, f64)>)>,
 ) -> Result<Figure, Error> {
-    let mut panel =
-        Panel::new("", Axis::linear("Sensors"), Axis::linear(label).shedding_outliers());
+    let mut panel = Panel::new("", Axis::linear(along), Axis::linear(error).shedding_outliers());
     for (method, mut points) in curves {
-        points.sort_by_key(|&(samples, _)| samples);
-        let add = |series: Series, (samples, error)| series.point(samples as f64, error, 0.0);
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let add = |series: Series, (along, error)| series.point(along, error, 0.0);
         panel = panel.series(points.into_iter().fold(Series::new(method, Style::of(method)), add));
     }
     Ok(Chart::new(title).note(note).panel(panel).draw()?)

@@ -2,14 +2,18 @@
 //! depend on the thread count.
 
 use faer::diag::Diag;
-use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::llt;
 use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::linalg::matmul::matmul;
 use faer::linalg::svd::{self, ComputeSvdVectors};
+use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::Error;
+use crate::{Error, Exec};
+
+/// Large products are cut into tiles of this size whatever the thread count, which fixes their sums.
+const TILE: usize = 256;
 
 /// Writes A B into `out`.
 #[inline(never)]
@@ -27,6 +31,52 @@ pub(crate) fn add_product(out: MatMut<'_, f64>, a: MatRef<'_, f64>, b: MatRef<'_
 pub fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
     let mut out = Mat::zeros(a.nrows(), b.ncols());
     product_into(out.as_mut(), a, b, Par::Seq);
+    out
+}
+
+/// A B, on the cores of `exec`.
+pub fn tiled_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>, exec: &Exec) -> Mat<f64> {
+    let mut out = Mat::zeros(a.nrows(), b.ncols());
+    let by_rows = a.nrows() > 4 * b.ncols();
+    let (mut rest, mut tiles, mut first) = (out.as_mut(), Vec::new(), 0);
+    while rest.nrows() * rest.ncols() > 0 {
+        let size = if by_rows { rest.nrows().min(4 * TILE) } else { rest.ncols().min(TILE) };
+        let tile;
+        (tile, rest) =
+            if by_rows { rest.split_at_row_mut(size) } else { rest.split_at_col_mut(size) };
+        let factors =
+            if by_rows { (a.subrows(first, size), b) } else { (a, b.subcols(first, size)) };
+        tiles.push((tile, factors));
+        first += size;
+    }
+    exec.map(tiles.into_iter(), |(tile, (a, b))| product_into(tile, a, b, Par::Seq));
+    out
+}
+
+/// A Aᵀ, on the cores of `exec`. Only one triangle is computed, and the other mirrors it exactly.
+pub fn outer_gram(a: MatRef<'_, f64>, exec: &Exec) -> Mat<f64> {
+    let size = a.nrows();
+    let mut out = Mat::zeros(size, size);
+    let (mut rest, mut tiles) = (out.as_mut(), Vec::new());
+    // A long and thin A has few columns of the result to share out, so they are cut finer.
+    let step = if a.ncols() > 8 * size { TILE / 4 } else { TILE };
+    for first in (0..size).step_by(step) {
+        let tile;
+        (tile, rest) = rest.split_at_col_mut(step.min(size - first));
+        tiles.push((first, tile.subrows_mut(first, size - first)));
+    }
+    exec.map(tiles.into_iter(), |(first, tile)| {
+        let right = a.subrows(first, tile.ncols()).transpose();
+        product_into(tile, a.subrows(first, size - first), right, Par::Seq);
+    });
+    const MIRRORED: usize = 32;
+    for first in (0..size).step_by(MIRRORED) {
+        for column in first..size {
+            for row in first..column.min(first + MIRRORED) {
+                out[(row, column)] = out[(column, row)];
+            }
+        }
+    }
     out
 }
 
@@ -134,21 +184,37 @@ pub fn pseudo_inverse(a: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
 /// # Errors
 /// If A is not positive definite to double precision.
 pub fn solve_positive(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Result<Mat<f64>, Error> {
-    let (mut lower, mut solution) = (a.to_owned(), b.to_owned());
+    let (lower, mut solution) = (cholesky(a.to_owned())?, b.to_owned());
+    let mut buffer = MemBuffer::new(StackReq::EMPTY);
+    let stack = MemStack::new(&mut buffer);
+    llt::solve::solve_in_place(lower.as_ref(), solution.as_mut(), Par::Seq, stack);
+    Ok(solution)
+}
+
+/// Overwrites the lower triangle with the Cholesky factor.
+fn cholesky(mut a: Mat<f64>) -> Result<Mat<f64>, Error> {
     let scratch =
         llt::factor::cholesky_in_place_scratch::<f64>(a.nrows(), Par::Seq, Default::default());
-    let mut buffer = MemBuffer::new(scratch);
-    let stack = MemStack::new(&mut buffer);
     llt::factor::cholesky_in_place(
-        lower.as_mut(),
+        a.as_mut(),
         Default::default(),
         Par::Seq,
-        stack,
+        MemStack::new(&mut MemBuffer::new(scratch)),
         Default::default(),
     )
     .map_err(|_| Error::Decomposition("Cholesky factorisation"))?;
-    llt::solve::solve_in_place(lower.as_ref(), solution.as_mut(), Par::Seq, stack);
-    Ok(solution)
+    Ok(a)
+}
+
+/// The lower triangular W with W A Wᵀ = I, so that A⁻¹ = WᵀW. Only A's lower triangle is read.
+///
+/// # Errors
+/// As [`solve_positive`].
+pub fn whitener(a: Mat<f64>) -> Result<Mat<f64>, Error> {
+    let lower = cholesky(a)?;
+    let mut inverse = Mat::zeros(lower.nrows(), lower.nrows());
+    invert_lower_triangular(inverse.as_mut(), lower.as_ref(), Par::Seq);
+    Ok(inverse)
 }
 
 /// The inverse of a positive definite matrix.
@@ -177,6 +243,21 @@ mod tests {
             let a = mat![[2.0 * scale, scale], [scale, 2.0 * scale]];
             let (values, _) = symmetric_eigen(a.as_ref(), Par::Seq).unwrap();
             assert!((values[0] / scale - 1.0).abs() + (values[1] / scale - 3.0).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn tiled_products_equal_plain_ones_on_any_thread_count() {
+        let entry = |i: usize, j: usize| ((3 * i + 7 * j) % 11) as f64 - 5.0;
+        for (rows, inner, columns) in
+            [(1300, 5, 3), (300, 4, 700), (70, 900, 70), (0, 3, 2), (3, 0, 2)]
+        {
+            let (a, b) = (Mat::from_fn(rows, inner, entry), Mat::from_fn(inner, columns, entry));
+            for exec in [Exec::sequential(), Exec::parallel()] {
+                let (a, b) = (a.as_ref(), b.as_ref());
+                assert_eq!(tiled_product(a, b, &exec), product(a, b));
+                assert_eq!(outer_gram(a, &exec), product(a, a.transpose()));
+            }
         }
     }
 

@@ -105,4 +105,7 @@ pub enum Error {
     /// A dense decomposition failed.
     #[error("the {0} failed: the matrix is singular to double precision or not finite")]
     Decomposition(&'static str),
+    /// The caller asked to stop, through [`Exec::with_stop`](crate::Exec::with_stop).
+    #[error("the work was interrupted")]
+    Interrupted,
 }

@@ -1,17 +1,21 @@
-//! How a long routine runs: on how many cores, and whom it tells of its progress.
+//! How a long routine runs: on how many cores, whom it tells of its progress, and when it stops.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use faer::Par;
 
-type Observer = dyn Fn(&str, usize, usize) + Send + Sync;
+use crate::Error;
 
-/// Explicit parallelism, and an optional observer of progress.
+type Observer = dyn Fn(&str, usize, usize) + Send + Sync;
+type StopCheck = dyn Fn() -> bool + Send + Sync;
+
+/// Explicit parallelism, an optional observer of progress, and an optional way to stop.
 #[derive(Clone, Default)]
 pub struct Exec {
     parallel: bool,
     observer: Option<Arc<Observer>>,
+    stop: Option<Arc<StopCheck>>,
 }
 
 impl Exec {
@@ -22,7 +26,7 @@ impl Exec {
 
     /// Runs on every thread of the current rayon pool.
     pub fn parallel() -> Self {
-        Self { parallel: true, observer: None }
+        Self { parallel: true, ..Self::default() }
     }
 
     /// Calls `observer(stage, done, total)` as work advances. A total of 0 means unknown.
@@ -33,6 +37,25 @@ impl Exec {
     ) -> Self {
         self.observer = Some(Arc::new(observer));
         self
+    }
+
+    /// Makes long routines end with [`Error::Interrupted`] soon after `stop()` turns true. It is
+    /// called often and from any thread, so it should only read a flag.
+    ///
+    /// ```
+    /// let exec = gsp_core::Exec::sequential().with_stop(|| true);
+    /// assert_eq!(exec.proceed("selecting", 0, 10), Err(gsp_core::Error::Interrupted));
+    /// ```
+    #[must_use]
+    pub fn with_stop(mut self, stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        self.stop = Some(Arc::new(stop));
+        self
+    }
+
+    /// For one task of many: it stays on its thread and reports nothing, but can still be stopped.
+    #[must_use]
+    pub fn for_task(&self) -> Self {
+        Self { stop: self.stop.clone(), ..Self::default() }
     }
 
     /// Whether work may be handed to rayon.
@@ -52,9 +75,26 @@ impl Exec {
         }
     }
 
+    /// Reports as [`Exec::report`] does, and asks whether to go on.
+    ///
+    /// # Errors
+    /// [`Error::Interrupted`], if the check given to [`Exec::with_stop`] says so.
+    pub fn proceed(&self, stage: &str, done: usize, total: usize) -> Result<(), Error> {
+        self.report(stage, done, total);
+        self.check_stop()
+    }
+
+    /// Asks whether to go on, without a report.
+    ///
+    /// # Errors
+    /// As [`Exec::proceed`].
+    pub fn check_stop(&self) -> Result<(), Error> {
+        if self.stop.as_ref().is_some_and(|stop| stop()) { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
     /// The results of `work` on each of `tasks`, in their order. Callers cut their work into
     /// tasks by its size alone, so that no sum depends on the thread count.
-    pub(crate) fn map<T: Send, R: Send>(
+    pub fn map<T: Send, R: Send>(
         &self,
         tasks: impl ExactSizeIterator<Item = T> + Send,
         work: impl Fn(T) -> R + Sync,

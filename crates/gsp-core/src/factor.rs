@@ -1,6 +1,11 @@
 //! A tall matrix with one contiguous row per node.
 
 use faer::{Mat, MatMut, MatRef};
+use rayon::prelude::*;
+
+use crate::Exec;
+
+const ROWS_PER_TASK: usize = 8192;
 
 /// An N × K matrix stored by rows, so that a pass over the nodes reads memory in order.
 ///
@@ -94,6 +99,44 @@ impl Factor {
     /// The rows at `nodes`, in that order: V_S.
     pub fn rows_at(&self, nodes: &[usize]) -> Mat<f64> {
         Mat::from_fn(nodes.len(), self.width, |row, column| self.row(nodes[row])[column])
+    }
+}
+
+/// Updates each node's state from its row, vectorised and on all cores. No node sees another, so
+/// the result does not depend on the thread count. The factor must have a column.
+#[inline(always)]
+pub fn for_each_row<State: Send>(
+    factor: &Factor,
+    states: &mut [State],
+    exec: &Exec,
+    update: impl Fn(&[f64], &mut State) + Sync,
+) {
+    let width = factor.width();
+    let task = |(rows, states): (&[f64], &mut [State])| {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (row, state) in rows.chunks_exact(width).zip(states) {
+                    update(row, state);
+                }
+            },
+        );
+    };
+    let rows = factor.as_slice();
+    if exec.is_parallel() && states.len() > ROWS_PER_TASK {
+        rows.par_chunks(ROWS_PER_TASK * width)
+            .zip(states.par_chunks_mut(ROWS_PER_TASK))
+            .for_each(task);
+    } else {
+        task((rows, states));
+    }
+}
+
+/// target += scale · other.
+#[inline(always)]
+pub fn add_scaled(target: &mut [f64], scale: f64, other: &[f64]) {
+    for (target, other) in target.iter_mut().zip(other) {
+        *target += scale * other;
     }
 }
 

@@ -32,7 +32,7 @@ pub use basis::{Basis, Spectrum, exact_basis, exact_basis_of};
 pub use chebyshev::{ChebyshevFilter, Shift};
 pub use error::Error;
 pub use exec::Exec;
-pub use factor::{Factor, dot};
+pub use factor::{Factor, add_scaled, dot, for_each_row};
 pub use givens::{GIVENS_NODE_LIMIT, Givens, paper_rotations};
 pub use laplacian::{Components, Edge, Laplacian, Normalisation};
 pub use memory::ensure_memory;

@@ -1,40 +1,20 @@
 //! What is computed once for a graph and shared by every method.
 
-use std::collections::{BTreeSet, HashMap};
-use std::hash::Hash;
+use std::collections::BTreeSet;
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use faer::Mat;
+use graphs::Graph;
 use gsp_core::{
     Basis, Components, Exec, Factor, Givens, Laplacian, Normalisation, Spectrum, dense,
     exact_basis_of,
 };
+use kriging::{Space, SpaceCache};
 
 use crate::Error;
+use crate::memo::Memo;
 use crate::methods::Paths;
-
-type Slot<Value> = OnceLock<Result<Arc<Value>, Error>>;
-
-/// Values computed on first use. A thread waits only for the key that it wants.
-struct Memo<Key, Value>(Mutex<HashMap<Key, Arc<Slot<Value>>>>);
-
-impl<Key: Eq + Hash, Value> Memo<Key, Value> {
-    fn new() -> Self {
-        Self(Mutex::default())
-    }
-
-    fn get(
-        &self,
-        key: Key,
-        compute: impl FnOnce() -> Result<Value, Error>,
-    ) -> Result<Arc<Value>, Error> {
-        let slot = Arc::clone(
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default(),
-        );
-        slot.get_or_init(|| compute().map(Arc::new)).clone()
-    }
-}
 
 /// A factor that a [`GraphCache`] or a [`Problem`](crate::Problem) shares with its callers.
 #[derive(Debug, Clone)]
@@ -75,12 +55,18 @@ impl Deref for SharedFactor {
 /// could steal a task that waits for the very value it is computing.
 pub struct GraphCache<'a> {
     laplacian: &'a Laplacian,
+    graph: Option<&'a Graph>,
     normalisation: Normalisation,
-    coordinates: Option<&'a [[f64; 2]]>,
     exec: Exec,
     notes: Mutex<BTreeSet<String>>,
+    kept: Arc<Kept>,
+}
+
+/// What a cache has computed. It borrows nothing, so a fitted model can own it beside its graph.
+#[derive(Default)]
+pub(crate) struct Kept {
+    space: SpaceCache,
     paths: Memo<bool, Paths>,
-    components: OnceLock<Components>,
     spectrum: Memo<(), Spectrum>,
     pseudo_inverse: Memo<(), Mat<f64>>,
     exact: Memo<usize, Basis>,
@@ -88,43 +74,39 @@ pub struct GraphCache<'a> {
 }
 
 impl<'a> GraphCache<'a> {
-    /// An empty cache.
+    /// An empty cache for a graph of which only the edges are known.
     pub fn new(laplacian: &'a Laplacian, exec: Exec) -> Self {
-        Self {
-            laplacian,
-            normalisation: Normalisation::None,
-            coordinates: None,
-            exec,
-            notes: Mutex::default(),
-            paths: Memo::new(),
-            components: OnceLock::new(),
-            spectrum: Memo::new(),
-            pseudo_inverse: Memo::new(),
-            exact: Memo::new(),
-            givens: Memo::new(),
-        }
+        let (notes, kept) = Default::default();
+        Self { laplacian, graph: None, normalisation: Normalisation::None, exec, notes, kept }
+    }
+
+    /// An empty cache that also gives methods the graph's coordinates, if it has any.
+    pub fn of_graph(graph: &'a Graph, exec: Exec) -> Self {
+        Self { graph: Some(graph), ..Self::new(graph.laplacian(), exec) }
+    }
+
+    /// A cache that adds to what earlier ones of the same graph have `kept`.
+    pub(crate) fn resume(graph: &'a Graph, kept: &Arc<Kept>, exec: Exec) -> Self {
+        Self { kept: Arc::clone(kept), ..Self::of_graph(graph, exec) }
     }
 
     /// Takes the bases from this form of the Laplacian. A method that cannot use it refuses.
     #[must_use]
     pub fn with_normalisation(self, normalisation: Normalisation) -> Self {
-        Self {
-            normalisation,
-            spectrum: Memo::new(),
-            exact: Memo::new(),
-            givens: Memo::new(),
-            ..self
-        }
+        Self { normalisation, kept: Arc::default(), ..self }
     }
 
-    /// Gives the nodes' places in the plane to the methods that measure lengths.
-    ///
-    /// # Panics
-    /// Unless there is one for each node.
-    #[must_use]
-    pub fn with_coordinates(self, coordinates: Option<&'a [[f64; 2]]>) -> Self {
-        assert!(coordinates.is_none_or(|points| points.len() == self.laplacian.nodes()));
-        Self { coordinates, paths: Memo::new(), ..self }
+    /// The graph, if the cache was made [`of_graph`](Self::of_graph).
+    pub fn graph(&self) -> Option<&'a Graph> {
+        self.graph
+    }
+
+    /// The graph as the `kriging` crate sees it.
+    pub(crate) fn space(&self) -> Space<'_> {
+        match self.graph {
+            Some(graph) => Space::of_graph(graph, &self.kept.space, &self.exec),
+            None => Space::of_laplacian(self.laplacian, &self.kept.space, &self.exec),
+        }
     }
 
     /// The form of the Laplacian that the bases come from.
@@ -134,7 +116,7 @@ impl<'a> GraphCache<'a> {
 
     /// Each node's place in the plane, if known.
     pub fn coordinates(&self) -> Option<&'a [[f64; 2]]> {
-        self.coordinates
+        self.graph?.coordinates()
     }
 
     /// What methods have remarked through [`Problem::note`](crate::Problem::note), sorted.
@@ -152,7 +134,7 @@ impl<'a> GraphCache<'a> {
         by_coordinates: bool,
         compute: impl FnOnce() -> Paths,
     ) -> Result<Arc<Paths>, Error> {
-        self.paths.get(by_coordinates, || Ok(compute()))
+        self.kept.paths.get(by_coordinates, || Ok(compute()))
     }
 
     /// L.
@@ -167,7 +149,7 @@ impl<'a> GraphCache<'a> {
 
     /// The connected components.
     pub fn components(&self) -> &Components {
-        self.components.get_or_init(|| self.laplacian.components())
+        self.space().components()
     }
 
     /// The exact basis.
@@ -175,7 +157,7 @@ impl<'a> GraphCache<'a> {
     /// # Errors
     /// As [`exact_basis_of`].
     pub fn exact(&self, bandwidth: usize) -> Result<Arc<Basis>, Error> {
-        self.exact.get(bandwidth, || {
+        self.kept.exact.get(bandwidth, || {
             if Spectrum::is_used_for(self.laplacian.nodes(), bandwidth) {
                 Ok(self.spectrum()?.basis(bandwidth)?)
             } else {
@@ -189,19 +171,21 @@ impl<'a> GraphCache<'a> {
     /// # Errors
     /// As [`Givens::new`].
     pub fn givens(&self, bandwidth: usize, rotations: usize) -> Result<Arc<Factor>, Error> {
-        self.givens.get((bandwidth, rotations), || {
+        self.kept.givens.get((bandwidth, rotations), || {
             Ok(Givens::of(self.laplacian, self.normalisation, rotations, &self.exec)?
                 .basis(bandwidth)?)
         })
     }
 
     pub(crate) fn spectrum(&self) -> Result<Arc<Spectrum>, Error> {
-        self.spectrum.get((), || Ok(Spectrum::of(self.laplacian, self.normalisation, &self.exec)?))
+        self.kept
+            .spectrum
+            .get((), || Ok(Spectrum::of(self.laplacian, self.normalisation, &self.exec)?))
     }
 
     /// L⁺ in full, for a small, connected graph.
     pub(crate) fn dense_pseudo_inverse(&self) -> Result<Arc<Mat<f64>>, Error> {
-        self.pseudo_inverse.get((), || {
+        self.kept.pseudo_inverse.get((), || {
             // Adding c 11ᵀ moves the zero eigenvalue to cN and leaves the others.
             let n = self.laplacian.nodes();
             let lift = self.laplacian.eigenvalue_bound() / n as f64;

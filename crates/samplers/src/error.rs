@@ -49,6 +49,31 @@ pub enum Error {
     /// The linear algebra refused or failed.
     #[error(transparent)]
     Core(#[from] gsp_core::Error),
+    /// No set of sensors keeps every rule, or none was found.
+    #[error("{}", crate::rules::describe_conflict(rules, *is_proven))]
+    #[non_exhaustive]
+    Conflict {
+        /// The rules in conflict, as a user would name them. The others play no part.
+        rules: Vec<String>,
+        /// Whether it is certain that no set keeps them.
+        is_proven: bool,
+    },
+}
+
+impl Error {
+    /// Whether the work was stopped through [`gsp_core::Exec::with_stop`].
+    pub fn is_interruption(&self) -> bool {
+        *self == Self::Core(gsp_core::Error::Interrupted)
+    }
+}
+
+impl From<kriging::Error> for Error {
+    fn from(error: kriging::Error) -> Self {
+        match error {
+            kriging::Error::Core(error) => Self::Core(error),
+            other => Self::Input(other.to_string()),
+        }
+    }
 }
 
 /// Advice for a word that is not among `valid`: the nearest one if any is near, else all of them.

@@ -1,6 +1,8 @@
 //! Node selection and signal reconstruction on graphs: FAGOD and its baselines.
 //!
-//! Three things vary independently: the basis, the [`Sampler`] that picks nodes on it, and the
+//! For measured data, start at [`Fitted`]: it places sensors, rebuilds snapshots and scores both.
+//!
+//! Beneath it three things vary independently: the basis, the [`Sampler`] that picks nodes on it, and the
 //! [`Estimator`] that rebuilds the signal. The [`Registry`] builds the last two by name, and a
 //! [`Problem`] hands them the graph and its bases, each computed once in a [`GraphCache`].
 //!
@@ -28,24 +30,35 @@ mod cache;
 mod error;
 mod estimators;
 pub mod field;
+mod fitted;
 mod floor;
+mod gaussian;
 mod greedy;
+mod memo;
 mod methods;
 mod objective;
 mod params;
+mod past;
+mod prior;
 mod problem;
 mod registry;
 mod relaxation;
+mod rules;
 mod settings;
 mod traits;
 
 pub use cache::{GraphCache, SharedFactor};
 pub use error::{Error, suggest};
+pub use fitted::{
+    ErrorSource, Evaluation, Fitted, Note, Options, Placement, Reconstruction, Score,
+};
 pub use floor::rmse_floor;
+pub use kriging::{Estimate, Pattern, Readings};
 pub use objective::{Objective, SUBSET_LIMIT};
 pub use params::{Parameter, Params};
 pub use problem::Problem;
 pub use registry::{Entry, EstimatorEntry, Registry, SamplerEntry};
 pub use relaxation::{Relaxation, relaxed_god};
+pub use rules::{Aim, Quota, Rules};
 pub use settings::{BasisChoice, Mu, PAPER_MU, Rotations};
 pub use traits::{Estimator, Properties, Sampler, Size};

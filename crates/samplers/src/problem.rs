@@ -6,10 +6,20 @@ use std::sync::Arc;
 use faer::{Mat, MatRef};
 use gsp_core::{Exec, Factor, Laplacian, Normalisation, Stream, ensure_memory};
 
-use crate::{BasisChoice, Error, Estimator, GraphCache, Sampler, SharedFactor, Size};
+use kriging::Design;
 
-/// All that a method may know: the graph, the bandwidth, and optionally a prior, the noise
-/// variance and constraints. It is cheap to clone.
+use crate::memo::Memo;
+use crate::past::{Past, Purpose};
+use crate::rules::Ledger;
+use crate::{
+    BasisChoice, Error, Estimate, Estimator, GraphCache, Readings, Rules, Sampler, SharedFactor,
+    Size,
+};
+
+const NOT_FINITE: &str = "the estimator did not return a finite value for each node and snapshot";
+
+/// All that a method may know: the graph, the bandwidth, and optionally a prior or a history,
+/// the noise variance, constraints and rules. It is cheap to clone.
 #[derive(Clone)]
 pub struct Problem<'a> {
     cache: &'a GraphCache<'a>,
@@ -18,6 +28,10 @@ pub struct Problem<'a> {
     noise_variance: Option<f64>,
     required: &'a [usize],
     excluded: &'a [usize],
+    rules: &'a Rules,
+    past: Option<(&'a Past, Purpose<'a>)>,
+    /// By the number of samples, so that a sampler and its caller share one.
+    designs: Arc<Memo<usize, Design>>,
 }
 
 impl<'a> Problem<'a> {
@@ -37,6 +51,9 @@ impl<'a> Problem<'a> {
             noise_variance: None,
             required: &[],
             excluded: &[],
+            rules: Rules::NONE,
+            past: None,
+            designs: Arc::default(),
         })
     }
 
@@ -75,7 +92,55 @@ impl<'a> Problem<'a> {
             Error::Input(format!("among the required and excluded nodes, {fault}"))
         })?;
         (self.required, self.excluded) = (required, excluded);
-        Ok(self)
+        Ok(Self { designs: Arc::default(), ..self })
+    }
+
+    /// Sets the rules that every selection keeps.
+    ///
+    /// # Errors
+    /// As [`Rules::check`].
+    pub fn with_rules(self, rules: &'a Rules) -> Result<Self, Error> {
+        rules.check(self.nodes())?;
+        Ok(Self { rules, designs: Arc::default(), ..self })
+    }
+
+    /// Sets the history, which stands in for a prior and a noise variance that were not given.
+    pub(crate) fn with_past(self, past: Option<&'a Past>, purpose: Purpose<'a>) -> Self {
+        Self { past: past.map(|past| (past, purpose)), designs: Arc::default(), ..self }
+    }
+
+    /// The rules beside the required and the excluded nodes.
+    pub fn rules(&self) -> &'a Rules {
+        self.rules
+    }
+
+    /// The past snapshots, if there are any: one after another, with NaN for a gap.
+    pub fn history(&self) -> Option<&'a [f64]> {
+        self.past().map(Past::snapshots)
+    }
+
+    pub(crate) fn past(&self) -> Option<&'a Past> {
+        self.past.map(|(past, _)| past)
+    }
+
+    /// The noise variance that was given, or else that cross-validated in the history.
+    pub(crate) fn known_noise(&self) -> Result<Option<f64>, Error> {
+        match (self.noise_variance, self.past) {
+            (None, Some((past, purpose))) => past.noise(self, purpose).map(Some),
+            (given, _) => Ok(given),
+        }
+    }
+
+    /// The Gaussian design in which up to `samples` sensors are placed, without any yet.
+    pub(crate) fn design(&self, samples: usize) -> Result<Arc<Design>, Error> {
+        self.designs.get(samples, || {
+            let (space, importance) = (self.cache.space(), self.rules.importance.as_deref());
+            let count = self.rules.likely_count(&self.open_nodes(), self.required.len(), samples);
+            Ok(match self.past() {
+                Some(past) => past.model().design(&space, count, self.required, importance)?,
+                None => Design::spectral(&space, count, importance)?,
+            })
+        })
     }
 
     /// The graph's shared bases.
@@ -133,15 +198,18 @@ impl<'a> Problem<'a> {
             BasisChoice::Givens(rotations) => {
                 Ok(self.cache.givens(self.bandwidth, rotations.count(self.nodes()))?.into())
             }
-            BasisChoice::Prior => self.prior.clone().map(Into::into).ok_or_else(|| {
-                Error::Unsupported(
+            BasisChoice::Prior => match (&self.prior, self.past()) {
+                (Some(prior), _) => Ok(Arc::clone(prior).into()),
+                (None, Some(past)) => Ok(past.prior(self.cache)?.factor().into()),
+                (None, None) => Err(Error::Unsupported(
                     r#"basis = "prior" needs a signal model or a history: use "exact""#.to_owned(),
-                )
-            }),
+                )),
+            },
         }
     }
 
-    /// Runs a sampler, and checks that it returns `samples` distinct nodes within the constraints.
+    /// Runs a sampler, and checks that it returns `samples` distinct nodes within the constraints
+    /// and the rules. Under a budget, `samples` is an upper limit.
     ///
     /// # Errors
     /// If the request cannot be met, or the sampler refuses, fails or answers wrongly.
@@ -155,7 +223,7 @@ impl<'a> Problem<'a> {
         let picks = sampler.select(self, samples, rng)?;
         let wrong =
             |fault: String| Error::Failed(format!("the sampler's answer is not valid: {fault}"));
-        if picks.len() != samples {
+        if picks.len() > samples || (picks.len() < samples && self.rules.budget.is_none()) {
             return Err(wrong(format!(
                 "it has {} nodes, and {samples} were asked for",
                 picks.len()
@@ -166,10 +234,14 @@ impl<'a> Problem<'a> {
         if !self.required.iter().all(kept) || self.excluded.iter().any(kept) {
             return Err(wrong("it ignores a required or an excluded node".to_owned()));
         }
+        if self.rules.restrict() && !Ledger::keeps_rules(self, samples, &picks) {
+            return Err(wrong("it breaks the budget, a quota or the least distance".to_owned()));
+        }
         Ok(picks)
     }
 
-    fn check_request(&self, sampler: &dyn Sampler, samples: usize) -> Result<(), Error> {
+    /// Refuses what [`Problem::select`] would refuse, before any basis is computed.
+    pub(crate) fn check_request(&self, sampler: &dyn Sampler, samples: usize) -> Result<(), Error> {
         let (nodes, required, excluded) = (self.nodes(), self.required.len(), self.excluded.len());
         let constrained = required + excluded > 0;
         let (least, most) = (required.max(1), nodes - excluded);
@@ -181,8 +253,13 @@ impl<'a> Problem<'a> {
             return Err(Error::Samples { samples, least, most, given });
         }
         if constrained && !sampler.properties().constrained {
-            let refusal = "this method cannot honour required or excluded nodes: use fagod or gfs";
+            let refusal =
+                "this method cannot honour required or excluded nodes: use variance, fagod or gfs";
             return Err(Error::Unsupported(refusal.to_owned()));
+        }
+        self.rules.check_sampler(sampler.properties())?;
+        if self.rules.restrict() {
+            Ledger::new(self, samples)?;
         }
         self.check_laplacian(sampler.properties().needs_combinatorial, "sampler", "fagod")?;
         sampler.accepts(Size::new(nodes, self.bandwidth, samples))
@@ -222,10 +299,51 @@ impl<'a> Problem<'a> {
         self.check_laplacian(estimator.needs_combinatorial(), "estimator", "ridge")?;
         estimator.accepts(Size::new(self.nodes(), self.bandwidth, nodes.len()))?;
         ensure_memory("the rebuilt signals", 16.0 * self.nodes() as f64 * readings.ncols() as f64)?;
-        let rebuilt = estimator.rebuild(self, nodes, readings)?;
-        if rebuilt.shape() != (self.nodes(), readings.ncols()) || !rebuilt.is_all_finite() {
-            let fault = "the estimator did not return a finite value for each node and snapshot";
-            return Err(Error::Failed(fault.to_owned()));
+        self.checked(estimator.rebuild(self, nodes, readings)?, readings.ncols())
+    }
+
+    /// Runs an estimator on measured snapshots with gaps, and checks that each with a reading gets
+    /// a finite value at every node.
+    ///
+    /// # Errors
+    /// If the snapshots are not of this graph, or the estimator refuses, fails, answers wrongly or
+    /// cannot give the deviations asked for.
+    pub fn estimate(
+        &self,
+        estimator: &dyn Estimator,
+        readings: &Readings,
+        with_deviations: bool,
+    ) -> Result<Estimate, Error> {
+        let (given, nodes, cells) = (readings.nodes(), self.nodes(), readings.values().len());
+        if given != nodes {
+            return Err(gsp_core::Error::Length { what: "a snapshot", given, nodes }.into());
+        }
+        if with_deviations && !estimator.gives_deviations() {
+            let refusal = "this estimator gives no uncertainty: use kriging, harmonic or ridge";
+            return Err(Error::Unsupported(refusal.to_owned()));
+        }
+        self.check_laplacian(estimator.needs_combinatorial(), "estimator", "ridge")?;
+        let most_at_once = readings.patterns().last().map_or(1, |pattern| pattern.sensors.len());
+        estimator.accepts(Size::new(nodes, self.bandwidth, most_at_once))?;
+        ensure_memory("the rebuilt signals", 32.0 * cells as f64)?;
+        let estimate = estimator.estimate(self, readings, with_deviations)?;
+        let mut read = readings.patterns().iter().flat_map(|pattern| &pattern.snapshots);
+        let is_finite =
+            |&t: &usize| estimate.values[t * nodes..][..nodes].iter().all(|v| v.is_finite());
+        let deviations = estimate.deviations.as_ref().map(Vec::len);
+        if estimate.values.len() != cells
+            || deviations != with_deviations.then_some(cells)
+            || !read.all(is_finite)
+        {
+            return Err(Error::Failed(NOT_FINITE.to_owned()));
+        }
+        Ok(estimate)
+    }
+
+    /// An estimator's answer for this many snapshots, if it is whole and finite.
+    pub(crate) fn checked(&self, rebuilt: Mat<f64>, snapshots: usize) -> Result<Mat<f64>, Error> {
+        if rebuilt.shape() != (self.nodes(), snapshots) || !rebuilt.is_all_finite() {
+            return Err(Error::Failed(NOT_FINITE.to_owned()));
         }
         Ok(rebuilt)
     }

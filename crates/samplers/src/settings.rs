@@ -149,7 +149,7 @@ impl Mu {
                 0.01 * problem.factor(basis)?.view().squared_norm_l2() / nodes
             }
             (Self::Scaled, _) => 0.01 * problem.bandwidth() as f64 / nodes,
-            (Self::Noise, _) => problem.noise_variance().ok_or_else(|| {
+            (Self::Noise, _) => problem.known_noise()?.ok_or_else(|| {
                 Error::Unsupported(
                     r#"mu = "noise" needs a known noise variance: give mu as a number"#.to_owned(),
                 )

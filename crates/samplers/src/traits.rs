@@ -3,7 +3,7 @@
 use faer::{Mat, MatRef};
 use gsp_core::Stream;
 
-use crate::{Error, Problem};
+use crate::{Error, Estimate, Problem, Readings};
 
 /// Chooses the nodes to sample. Call it through [`Problem::select`], which checks both the
 /// request and the answer.
@@ -27,7 +27,8 @@ use crate::{Error, Problem};
 /// }
 /// ```
 pub trait Sampler: Send + Sync {
-    /// Exactly `samples` distinct nodes. All randomness must come from `rng`.
+    /// Exactly `samples` distinct nodes, or under a budget at most that many. All randomness must
+    /// come from `rng`.
     ///
     /// # Errors
     /// If the method fails on this problem.
@@ -64,6 +65,35 @@ pub trait Estimator: Send + Sync {
         nodes: &[usize],
         readings: MatRef<'_, f64>,
     ) -> Result<Mat<f64>, Error>;
+
+    /// Rebuilds measured snapshots, each of which may lack different sensors. Call it through
+    /// [`Problem::estimate`].
+    ///
+    /// Unless it is overridden, it calls [`rebuild`](Self::rebuild) once for each pattern of gaps,
+    /// on the readings less the history's mean, or without a history less each snapshot's own.
+    ///
+    /// # Errors
+    /// If the method fails on this problem.
+    fn estimate(
+        &self,
+        problem: &Problem,
+        readings: &Readings,
+        _with_deviations: bool,
+    ) -> Result<Estimate, Error> {
+        crate::estimators::by_pattern(problem, readings, |nodes, known| {
+            self.rebuild(problem, nodes, known)
+        })
+    }
+
+    /// Whether [`estimate`](Self::estimate) can give standard deviations.
+    fn gives_deviations(&self) -> bool {
+        false
+    }
+
+    /// Whether it copes with more components than the bandwidth, where there is no history.
+    fn takes_any_components(&self) -> bool {
+        false
+    }
 
     /// Whether the result is linear in the readings, so that its error has a closed form.
     fn is_linear(&self) -> bool {
@@ -115,13 +145,31 @@ pub struct Properties {
     pub constrained: bool,
     /// It is defined on L = D − A alone, and refuses the normalised Laplacian.
     pub needs_combinatorial: bool,
+    /// It honours a least distance and quotas, as every sampler in the shared greedy loop does.
+    pub spaced: bool,
+    /// It stays within a budget.
+    pub budgeted: bool,
+    /// It aims at the nodes' importance, and at the worst node if asked.
+    pub weighted: bool,
+    /// It chooses in [`Problem::design`], which then also gives its errors.
+    pub(crate) has_design: bool,
 }
 
 impl Properties {
     /// Declares nothing.
-    pub const NONE: Self =
-        Self { nested: false, per_trial: false, constrained: false, needs_combinatorial: false };
-    pub(crate) const GREEDY: Self = Self::NONE.nested().constrained();
+    pub const NONE: Self = Self {
+        nested: false,
+        per_trial: false,
+        constrained: false,
+        needs_combinatorial: false,
+        spaced: false,
+        budgeted: false,
+        weighted: false,
+        has_design: false,
+    };
+    /// Of a sampler that runs the shared greedy loop, on a cost that may depend on M.
+    pub(crate) const GROWN: Self = Self { spaced: true, ..Self::NONE.constrained() };
+    pub(crate) const GREEDY: Self = Self::GROWN.nested();
 
     /// Sets [`nested`](field@Self::nested).
     #[must_use]

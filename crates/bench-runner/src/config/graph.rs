@@ -46,9 +46,7 @@ impl Network {
 
     /// An empty cache for one of its graphs.
     pub fn cache<'g>(&self, graph: &'g Graph, exec: Exec) -> GraphCache<'g> {
-        GraphCache::new(graph.laplacian(), exec)
-            .with_normalisation(self.normalisation)
-            .with_coordinates(graph.coordinates())
+        GraphCache::of_graph(graph, exec).with_normalisation(self.normalisation)
     }
 
     /// Refuses a bandwidth or a sample count that it is too small for.

@@ -3,21 +3,22 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::sync::Arc;
 
+use figures::Figure;
 use graphs::output::{Staged, same_file};
-use samplers::field::Study;
-use samplers::{GraphCache, Registry};
+use samplers::{Fitted, Score};
 use serde::Serialize;
 
 use crate::args::{Evaluate, Format};
 use crate::console::Console;
 use crate::error::Error;
 use crate::inputs::{self, Tables};
-use crate::outputs::{self, rounded};
+use crate::outputs::{self, rounded, tidy_sum};
 use crate::plot;
 
-/// With one budget given, a plot shows this many up to it.
-const PLOTTED_BUDGETS: usize = 8;
+/// With one number of sensors given, a plot shows this many up to it.
+const PLOTTED_COUNTS: usize = 8;
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -28,6 +29,8 @@ struct Row<'a> {
     max_error: f64,
     estimator: &'static str,
     draws: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<f64>,
     /// The sensors of the first draw.
     nodes: Vec<Cow<'a, str>>,
 }
@@ -36,79 +39,43 @@ pub fn run(args: &Evaluate, console: &Console) -> Result<(), Error> {
     let (placing, past) = (&args.placing, args.model.history.as_ref());
     plot::check_format(args.plot.as_ref())?;
     args.output.refuse_geojson()?;
-    outputs::check(
-        &[
-            Some(&args.graph.graph),
-            Some(&args.signals),
-            past,
-            placing.require.as_ref(),
-            placing.exclude.as_ref(),
-        ],
-        &[args.output.file(), args.plot.as_ref()],
-    )?;
+    placing.check(&args.graph)?;
+    let inputs =
+        [&[Some(&args.graph.graph), Some(&args.signals), past], &placing.files()[..]].concat();
+    outputs::check(&inputs, &[args.output.file(), args.plot.as_ref()])?;
     if past.is_some_and(|past| same_file(past, &args.signals)) {
         console.note(
             "the history is the file being scored, so the errors are lower than new data will give",
         );
     }
-    let graph = inputs::read_graph(&args.graph, console)?;
-    let (cache, registry) =
-        (GraphCache::new(graph.laplacian(), console.exec()), Registry::builtin());
+    let graph = Arc::new(inputs::read_graph(&args.graph, console)?);
     let mut tables = Tables::new(&graph, &args.graph, console);
-    let history = tables.history(&args.model, &cache)?;
+    let (fitted, mut options) = tables.model(&args.model)?;
     let signals = tables.signals(&args.signals)?;
-    let mut options = tables.options(&args.model, Some(placing))?;
+    placing.read(&tables, &args.graph, &mut options)?;
     options.estimator = args.rebuilding.estimator.clone();
-    let components = if history.is_some() { 1 } else { cache.components().sizes.len() };
-    let least_budget = options.required.len().max(components);
-    let study = Study::new(&cache, &registry, history.as_ref(), options);
+    let fitted = fitted.with_options(options)?;
 
-    let methods = match &args.method[..] {
-        [] => {
-            let mut usual = vec!["fagod", "gfs", "uniform"];
-            usual.sort_by_key(|&method| method != study.default_sampler());
-            usual
-        }
-        named => named.iter().map(String::as_str).collect(),
+    let methods: Vec<&str> = args.method.iter().map(String::as_str).collect();
+    let samples: Vec<usize> = args.samples.iter().map(|samples| samples.get()).collect();
+    let evaluation = fitted.evaluate(&methods, &samples, signals.values())?;
+    evaluation.notes.iter().for_each(|note| console.note(note));
+    let row = |score: &Score| Row {
+        method: score.method,
+        samples: score.sets[0].len(),
+        rmse: score.rmse,
+        mae: score.mae,
+        max_error: score.max_error,
+        estimator: score.estimator,
+        draws: score.sets.len(),
+        cost: score.spent,
+        nodes: score.sets[0].iter().map(|&node| graph.name(node)).collect(),
     };
-    let mut rows = Vec::new();
-    for &method in &methods {
-        for samples in args.samples.iter().map(|samples| samples.get()) {
-            let score = study.score(method, samples, signals.values()).map_err(|error| {
-                Error::Failed(format!("{method} with {samples} sensors: {error}"))
-            })?;
-            if let skipped @ 1.. = score.skipped_snapshots {
-                console.note(format_args!(
-                    "{method}: left out {skipped} snapshots in which no sensor has a reading"
-                ));
-            }
-            let nodes = score.sets[0].iter().map(|&node| graph.name(node)).collect();
-            let (rmse, mae, max_error) = (score.rmse, score.mae, score.max_error);
-            let (estimator, draws) = (score.estimator, score.sets.len());
-            rows.push(Row { method, samples, rmse, mae, max_error, estimator, draws, nodes });
-        }
-    }
+    let rows: Vec<Row> = evaluation.scores.iter().map(row).collect();
 
     let mut staged = Staged::default();
     if let Some(path) = &args.plot {
-        let curve = |method| {
-            let scored =
-                rows.iter().filter(|row| row.method == method).map(|row| (row.samples, row.rmse));
-            // A method that is undefined for a smaller budget has no point there.
-            let smaller = smaller_budgets(args, least_budget).into_iter().filter_map(|samples| {
-                Some((samples, study.score(method, samples, signals.values()).ok()?.rmse))
-            });
-            (method, smaller.chain(scored).collect())
-        };
-        let note = format!(
-            "Over all nodes and {} snapshots, rebuilt by {}.",
-            signals.snapshots(),
-            rows[0].estimator
-        );
-        let curves = methods.iter().copied().map(curve).collect();
-        let figure =
-            plot::errors_by_budget("Error against the number of sensors", "RMSE", &note, curves)?;
-        plot::save(&figure, path, &mut staged)?;
+        plot::save(&curves(&fitted, &evaluation.scores, signals.values())?, path, &mut staged)?;
     }
     outputs::deliver(staged, args.output.file(), console, |out| match args.output.format() {
         Format::Json => outputs::write_json(&rows, out),
@@ -116,17 +83,39 @@ pub fn run(args: &Evaluate, console: &Console) -> Result<(), Error> {
     })
 }
 
-/// The budgets that lead up to a single one, to make a curve of it.
-fn smaller_budgets(args: &Evaluate, least: usize) -> BTreeSet<usize> {
-    let [most] = args.samples[..] else { return BTreeSet::new() };
-    let steps = (1..PLOTTED_BUDGETS).map(|step| (step * most.get()).div_ceil(PLOTTED_BUDGETS));
-    steps.filter(|samples| (least..most.get()).contains(samples)).collect()
+/// Each method's error against its number of sensors. A single number gets smaller ones beside it.
+fn curves(fitted: &Fitted, scores: &[Score], signals: &[f64]) -> Result<Figure, Error> {
+    let point = |score: &Score| (score.sets[0].len() as f64, score.rmse);
+    let curve = |own: &[Score]| {
+        let mut points: Vec<(f64, f64)> = own.iter().map(point).collect();
+        if let [only] = own {
+            let most = only.sets[0].len();
+            let steps = (1..PLOTTED_COUNTS).map(|step| (step * most).div_ceil(PLOTTED_COUNTS));
+            // A method that is undefined for fewer sensors has no point there.
+            let fewer: BTreeSet<usize> = steps.filter(|&samples| samples < most).collect();
+            points.extend(fewer.into_iter().filter_map(|samples| {
+                Some(point(&fitted.score_like(only, samples, signals).ok()?))
+            }));
+        }
+        (own[0].method, points)
+    };
+    let weighted =
+        if fitted.options().rules.importance.is_some() { ", weighted by importance" } else { "" };
+    let snapshots = signals.len() / fitted.graph().nodes();
+    let note = format!(
+        "Over all nodes and {snapshots} snapshots{weighted}, rebuilt by {}.",
+        scores[0].estimator
+    );
+    let curves = scores.chunk_by(|a, b| a.method == b.method).map(curve).collect();
+    plot::error_curves("Error against the number of sensors", ["Sensors", "RMSE"], &note, curves)
 }
 
 fn write_csv(rows: &[Row], out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "method,samples,rmse,mae,max_error,estimator,draws")?;
+    let cost = if rows.iter().any(|row| row.cost.is_some()) { ",cost" } else { "" };
+    writeln!(out, "method,samples,rmse,mae,max_error,estimator,draws{cost}")?;
     rows.iter().try_for_each(|row @ Row { method, samples, estimator, draws, .. }| {
         let [rmse, mae, max_error] = [row.rmse, row.mae, row.max_error].map(rounded);
-        writeln!(out, "{method},{samples},{rmse},{mae},{max_error},{estimator},{draws}")
+        let cost = row.cost.map_or(String::new(), |cost| format!(",{}", tidy_sum(cost)));
+        writeln!(out, "{method},{samples},{rmse},{mae},{max_error},{estimator},{draws}{cost}")
     })
 }

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use graphs::Graph;
 use graphs::io::Signals;
 use graphs::output::Staged;
-use samplers::field::{Reconstruction, Study};
-use samplers::{GraphCache, Registry};
+use samplers::Reconstruction;
 use serde::Serialize;
 
 use crate::args::{Format, Reconstruct};
@@ -35,21 +35,17 @@ pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
         &[Some(&args.graph.graph), Some(&args.readings), args.model.history.as_ref()],
         &[args.output.file(), args.uncertainty.as_ref(), args.plot.as_ref()],
     )?;
-    let graph = inputs::read_graph(&args.graph, console)?;
+    let graph = Arc::new(inputs::read_graph(&args.graph, console)?);
     node_table::check(&graph, &[args.output.file(), args.uncertainty.as_ref()], false)?;
-    let (cache, registry) =
-        (GraphCache::new(graph.laplacian(), console.exec()), Registry::builtin());
     let mut tables = Tables::new(&graph, &args.graph, console);
-    let history = tables.history(&args.model, &cache)?;
+    let (fitted, mut options) = tables.model(&args.model)?;
     let readings = tables.signals(&args.readings)?;
     let drawn = snapshot_to_draw(args, &readings)?;
-    let mut options = tables.options(&args.model, None)?;
     options.estimator = args.rebuilding.estimator.clone();
     options.uncertainty = args.uncertainty.is_some();
 
-    let study = Study::new(&cache, &registry, history.as_ref(), options);
-    let rebuilt = study.reconstruct(readings.values())?;
-    remark_on(&rebuilt, &readings, args, &cache, console);
+    let rebuilt = fitted.with_options(options)?.reconstruct(readings.values())?;
+    rebuilt.notes.iter().for_each(|note| console.note(note));
 
     let write = |values: &[f64], path, format, out: &mut dyn Write| match format {
         _ if node_table::is_geojson(path) => {
@@ -73,7 +69,7 @@ pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
         let sensors: Vec<usize> = sensors_of(readings.snapshot(drawn)).collect();
         let label = readings.snapshot_label(drawn).unwrap_or_else(|| (drawn + 1).to_string());
         let title = format!("Snapshot {label}, rebuilt by {}", rebuilt.estimator);
-        plot::save(&plot::network(&title, &graph, &sensors, Some(values))?, path, &mut staged)?;
+        plot::save(&plot::snapshot(&title, &graph, &sensors, values)?, path, &mut staged)?;
     }
     outputs::deliver(staged, args.output.file(), console, |out| {
         write(&rebuilt.values, args.output.file(), args.output.format(), out)
@@ -95,40 +91,6 @@ fn snapshot_to_draw(args: &Reconstruct, readings: &Signals) -> Result<usize, Err
             readings.snapshots()
         ))
     })
-}
-
-fn remark_on(
-    rebuilt: &Reconstruction,
-    readings: &Signals,
-    args: &Reconstruct,
-    cache: &GraphCache,
-    console: &Console,
-) {
-    let has_history = args.model.history.is_some();
-    if rebuilt.empty_snapshots > 0 {
-        let outcome = if has_history { "get the history's mean" } else { "stay empty" };
-        let (empty, all) = (rebuilt.empty_snapshots, readings.snapshots());
-        console.note(format_args!("{empty} of {all} snapshots have no reading, and {outcome}"));
-    }
-    let model = &args.model;
-    if rebuilt.estimator == "harmonic"
-        && (model.mu.is_some() || model.bandwidth.is_some() || model.basis.is_some())
-    {
-        console.note("harmonic has no bandwidth, basis or mu: for those, use --estimator ridge");
-    }
-    if rebuilt.deviations.as_ref().is_some_and(|all| all.iter().any(|value| value.is_nan())) {
-        console.note("the uncertainty is empty where a snapshot has too few readings to tell it");
-    }
-    if !has_history {
-        let components = cache.components();
-        let mut unreached = components.sizes.clone();
-        rebuilt.sensors.iter().for_each(|&node| unreached[components.of_node[node] as usize] = 0);
-        if let nodes @ 1.. = unreached.iter().sum::<usize>() {
-            console.note(format_args!(
-                "no sensor reaches {nodes} of the nodes, which get the readings' mean"
-            ));
-        }
-    }
 }
 
 fn write_json(

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Instant;
 
 use graphs::output::Staged;
-use samplers::field::{Placement, Study};
-use samplers::{BasisChoice, GraphCache, Registry};
+use samplers::BasisChoice;
 use serde::Serialize;
 
 use crate::args::{Format, Select};
@@ -14,7 +14,8 @@ use crate::console::Console;
 use crate::error::Error;
 use crate::inputs::{self, Tables};
 use crate::node_table::{self, NodeTable};
-use crate::{outputs, plot};
+use crate::outputs::{self, extension};
+use crate::plot;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -29,58 +30,77 @@ struct Report<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     aliases: Option<Vec<&'a str>>,
     expected_rmse: Option<&'a [f64]>,
+    expected_rmse_source: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost_so_far: Option<&'a [f64]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rmse_without: Option<&'a [f64]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rmse_rise: Option<&'a [f64]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     eigenvalues: Option<&'a [f64]>,
     seconds: BTreeMap<&'static str, f64>,
 }
 
+#[derive(Serialize)]
+struct Uncertainty<'a> {
+    nodes: Vec<Cow<'a, str>>,
+    sd: &'a [f64],
+}
+
 pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
     let (placing, plots) = (&args.placing, [args.plot.as_ref(), args.plot_errors.as_ref()]);
     plots.into_iter().try_for_each(plot::check_format)?;
-    outputs::check(
-        &[
-            Some(&args.graph.graph),
-            args.model.history.as_ref(),
-            placing.require.as_ref(),
-            placing.exclude.as_ref(),
-        ],
-        &[args.output.file(), plots[0], plots[1]],
-    )?;
+    placing.check(&args.graph)?;
+    let tables = [args.output.file(), args.uncertainty.as_ref()];
+    let inputs =
+        [&[Some(&args.graph.graph), args.model.history.as_ref()], &placing.files()[..]].concat();
+    outputs::check(&inputs, &[tables, plots].concat())?;
     let start = Instant::now();
-    let graph = inputs::read_graph(&args.graph, console)?;
-    node_table::check(&graph, &[args.output.file()], args.with_coordinates)?;
-    let (cache, registry) =
-        (GraphCache::new(graph.laplacian(), console.exec()), Registry::builtin());
+    let graph = Arc::new(inputs::read_graph(&args.graph, console)?);
+    node_table::check(&graph, &tables, args.with_coordinates)?;
     let mut tables = Tables::new(&graph, &args.graph, console);
-    let history = tables.history(&args.model, &cache)?;
-    let mut options = tables.options(&args.model, Some(placing))?;
+    let (fitted, mut options) = tables.model(&args.model)?;
+    placing.read(&tables, &args.graph, &mut options)?;
+    options.method = args.method.clone();
     options.uncertainty = true;
+    options.node_deviations = args.uncertainty.is_some() || args.plot.is_some();
+    let fitted = fitted.with_options(options)?;
     let mut seconds = BTreeMap::from([("read", start.elapsed().as_secs_f64())]);
 
-    let study = Study::new(&cache, &registry, history.as_ref(), options);
-    let method = args.method.as_deref().unwrap_or(study.default_sampler());
-    let placement = study.place(method, args.samples.get())?;
+    let placement = fitted.place(args.samples.map(Into::into))?;
     seconds.extend(placement.seconds.iter().copied());
     seconds.insert("total", start.elapsed().as_secs_f64());
-    remark_on(&placement, method, args, console);
+    placement.notes.iter().for_each(|note| console.note(note));
 
     let mut staged = Staged::default();
-    if let Some(path) = &args.plot {
-        console.stage("drawing");
-        let title = format!("Sensors chosen by {method}");
-        plot::save(&plot::network(&title, &graph, &placement.nodes, None)?, path, &mut staged)?;
-    }
-    if let Some(path) = &args.plot_errors {
-        let Some(errors) = &placement.expected_rmse else {
+    if let Some(path) = &args.uncertainty {
+        let Some(sd) = placement.deviations.as_deref() else {
             return Err(Error::Failed(
-                "there is no expected error to draw: use gfs or fagod".into(),
+                "there is no uncertainty to write: use variance, gfs or fagod".into(),
             ));
         };
-        plot::save(&plot::expected_errors(method, errors, history.is_some())?, path, &mut staged)?;
+        staged.add(path, |out| match extension(path).as_str() {
+            "json" => {
+                let nodes = (0..graph.nodes()).map(|node| graph.name(node)).collect();
+                outputs::write_json(&Uncertainty { nodes, sd }, out)
+            }
+            _ => NodeTable::all(&graph)
+                .estimates("sd", Some(sd))
+                .aliases(tables.aliases())
+                .write(Some(path), out),
+        })?;
     }
-    let picks = &placement.nodes;
+    if let Some(path) = &args.plot {
+        console.stage("drawing");
+        plot::save(&plot::placement(&fitted, &placement)?, path, &mut staged)?;
+    }
+    if let Some(path) = &args.plot_errors {
+        plot::save(&plot::expected_errors(&fitted, &placement)?, path, &mut staged)?;
+    }
+    let (picks, rises) = (&placement.nodes, placement.rmse_rises());
     let report = Report {
-        method,
+        method: placement.method,
         basis: placement.basis.map(|basis| match basis {
             BasisChoice::Exact => "exact",
             BasisChoice::Prior => "prior",
@@ -93,40 +113,28 @@ pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
         indices: picks,
         aliases: tables.aliases().map(|names| picks.iter().map(|&node| &*names[node]).collect()),
         expected_rmse: placement.expected_rmse.as_deref(),
+        expected_rmse_source: placement.error_source.map(|source| source.name()),
+        cost_so_far: placement.spent.as_deref(),
+        rmse_without: placement.rmse_without.as_deref(),
+        rmse_rise: rises.as_deref(),
         eigenvalues: placement.eigenvalues.as_deref(),
         seconds,
     };
-    outputs::deliver(staged, args.output.file(), console, |out| match args.output.format() {
-        Format::Json => outputs::write_json(&report, out),
-        Format::Csv => NodeTable::picks(&graph, picks)
+    outputs::deliver(staged, args.output.file(), console, |out| {
+        if args.output.format() == Format::Json {
+            return outputs::write_json(&report, out);
+        }
+        let mut table = NodeTable::picks(&graph, picks)
             .estimates("expected_rmse", report.expected_rmse)
-            .aliases(tables.aliases())
-            .coordinates(args.with_coordinates)
-            .write(args.output.file(), out),
+            .aliases(tables.aliases());
+        if let Some(spent) = report.cost_so_far {
+            table = table.sums("cost_so_far", spent);
+        }
+        if report.rmse_without.is_some() {
+            table = table
+                .estimates("rmse_without", report.rmse_without)
+                .estimates("rmse_rise", report.rmse_rise);
+        }
+        table.coordinates(args.with_coordinates).write(args.output.file(), out)
     })
-}
-
-fn remark_on(placement: &Placement, method: &str, args: &Select, console: &Console) {
-    let bandwidth = placement.bandwidth;
-    if !placement.basis_is_unique {
-        console.note(format_args!(
-            "eigenvalues {bandwidth} and {} coincide, so the basis is one of many and other picks \
-             are as good. Another --bandwidth may give a unique one",
-            bandwidth + 1
-        ));
-    }
-    if args.model.basis.is_some() && placement.basis.is_none() {
-        console.note(format_args!("{method} has no basis, so --basis does not change its picks"));
-    }
-    if args.model.history.is_some() && placement.basis != Some(BasisChoice::Prior) {
-        console.note("these picks do not use the history, which only estimates their error");
-    }
-    if args.model.mu.is_some() && placement.mu.is_none() {
-        console.note(format_args!("{method} has no mu, so --mu does not change its picks"));
-    }
-    if placement.expected_rmse.is_none() {
-        console.note(format_args!(
-            "the expected error is left out: it needs the eigenvectors that {method} avoids"
-        ));
-    }
 }

@@ -81,7 +81,9 @@ fn reconstruct_keeps_the_layout_and_copes_with_gaps() {
             .map(|line| line.split(',').map(cell).collect::<Vec<_>>().join(","))
             .collect::<Vec<_>>()
     };
-    let rebuilt = round(folder.run("reconstruct path.csv wide.csv --uncertainty sd.csv"));
+    let rebuilt = round(
+        folder.run("reconstruct path.csv wide.csv --estimator harmonic --uncertainty sd.csv"),
+    );
     let expected = [
         "time,a,b,c,d,e",
         "noon,0.00,2.00,4.00,6.00,8.00",
@@ -93,7 +95,7 @@ fn reconstruct_keeps_the_layout_and_copes_with_gaps() {
     assert_eq!(round(folder.read("sd.csv"))[1], "noon,0.00,3.46,4.00,3.46,0.00");
     folder.write("pairs.csv", "node,kelvin\na,280\ne,284\n");
     assert_eq!(
-        round(folder.run("reconstruct path.csv pairs.csv"))[..3],
+        round(folder.run("reconstruct path.csv pairs.csv --estimator harmonic"))[..3],
         ["node,kelvin", "a,280.00", "b,281.00"]
     );
     for entry in samplers::Registry::builtin().estimators() {
@@ -108,6 +110,9 @@ fn evaluate_scores_the_default_first() {
     let folder = Folder::with_path();
     folder.write("truth.csv", "a,b,c,d,e\n0,1,2,3,4\n0,0,3,0,0\n");
     let table = folder.run("evaluate path.csv truth.csv --samples 2");
+    assert_eq!(column(&table, 0), ["variance", "fagod", "gfs", "uniform"]);
+    assert_eq!(column(&table, 5), ["kriging"; 4]);
+    let table = folder.run("evaluate path.csv truth.csv --samples 2 --estimator harmonic");
     assert!(table.starts_with("method,samples,rmse,"));
     assert_eq!(column(&table, 0), ["fagod", "gfs", "uniform"]);
     // The ends are chosen, and one value in ten is missed, by 3.
@@ -132,12 +137,13 @@ fn a_history_lends_its_names_to_an_unlabelled_graph() {
 }
 
 #[test]
-fn more_components_than_the_bandwidth_are_refused() {
+fn only_the_papers_methods_refuse_more_components_than_the_bandwidth() {
     let folder = Folder::new();
     folder.write("g.txt", "a b\nc d\ne f\nf g\n");
-    folder.assert_fails("select g.txt --samples 2", 1, "3 components");
+    assert_eq!(folder.json("select g.txt --samples 2")["nodes"], json!(["f", "a"]));
+    folder.assert_fails("select g.txt --samples 2 --method fagod", 1, "3 components");
     assert_eq!(
-        folder.json("select g.txt --samples 2 --largest-component")["nodes"],
+        folder.json("select g.txt --samples 2 --method fagod --largest-component")["nodes"],
         json!(["e", "g"])
     );
 }

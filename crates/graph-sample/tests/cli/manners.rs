@@ -94,7 +94,7 @@ fn what_cannot_fit_is_refused_under_a_cap_on_memory_and_time() {
         ("info huge.mtx", "more than the limit"),
         ("info large.mtx", "GB of memory"),
         ("generate sensor --nodes 50000000", "GB of memory"),
-        ("select g.mtx --samples 20000", "GB of memory"),
+        ("select g.mtx --samples 20000 --method fagod", "GB of memory"),
         ("select g.mtx --samples 5 --basis givens", "limited to"),
     ] {
         let script = format!("ulimit -v 1000000 && ulimit -t 5 && exec \"$0\" {args}");

@@ -22,10 +22,13 @@ fn agrees(shown: &str, printed: &str) -> bool {
 #[test]
 fn the_tutorial_shows_what_its_commands_print() {
     let folder = Folder::new();
-    for name in ["sites.csv", "history.csv", "later.csv", "readings.csv"] {
+    for name in
+        ["sites.csv", "history.csv", "later.csv", "readings.csv", "installed.txt", "private.txt"]
+    {
         fs::copy(workspace().join("examples/valley").join(name), folder.path(name)).unwrap();
     }
     let page = fs::read_to_string(workspace().join("docs/tutorial.md")).unwrap();
+    let page = page.replace("\\\n", "").replace("'*=2..'", "*=2..");
     let blocks = page.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
     let steps: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(steps.len() >= 6);

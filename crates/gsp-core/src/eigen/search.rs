@@ -90,7 +90,7 @@ impl Search<'_> {
             let ritz = lanczos.ritz()?;
             let Standing { entering, out_of_range, converged, excess } =
                 self.standing(&ritz, &found.values);
-            exec.report("eigenvectors", converged.max(found.values.len()).min(wanted), wanted);
+            exec.proceed("eigenvectors", converged.max(found.values.len()).min(wanted), wanted)?;
             if excess <= 1.0 {
                 let values = ritz.values[..entering].to_vec();
                 let vectors = lanczos.into_vectors(&ritz, entering);

@@ -1,9 +1,8 @@
 //! argmin Σ_S (x_i − y_i)²/slack_i + xᵀLx, where a slack of 0 holds x_i at its reading.
 
 use faer::{Mat, MatRef};
-use gsp_core::{Factor, SparseSolver, dense};
+use gsp_core::{Factor, dense};
 
-use crate::greedy::add_scaled;
 use crate::{Error, Problem};
 
 /// Up to this size L⁺ is kept in full, since sweeps solve for thousands of sets on one graph.
@@ -69,34 +68,11 @@ fn by_sparse_solve(
     slack: &[f64],
     readings: MatRef<'_, f64>,
 ) -> Result<Mat<f64>, Error> {
-    let (laplacian, components) = (problem.laplacian(), problem.cache().components());
     let (samples, snapshots) = readings.shape();
     // Solving for the difference from the mean leaves the mean wherever no reading reaches.
     let means: Vec<f64> =
         (0..snapshots).map(|t| readings.col(t).iter().sum::<f64>() / samples as f64).collect();
     let centred = Factor::from_fn(samples, snapshots, |i, t| readings[(i, t)] - means[t]);
-
-    let mut stiffness = vec![0.0; problem.nodes()];
-    let mut reached = vec![false; components.sizes.len()];
-    let mut values = Factor::zeros(problem.nodes(), snapshots);
-    for (i, &node) in nodes.iter().enumerate() {
-        stiffness[node] = 1.0 / slack[i];
-        reached[components.of_node[node] as usize] = true;
-        if stiffness[node].is_finite() {
-            add_scaled(values.row_mut(node), stiffness[node], centred.row(i));
-        } else {
-            let (neighbours, weights) = laplacian.row(node);
-            for (&other, &weight) in neighbours.iter().zip(weights) {
-                add_scaled(values.row_mut(other as usize), weight, centred.row(i));
-            }
-        }
-    }
-    for (&root, _) in components.roots.iter().zip(reached).filter(|(_, reached)| !reached) {
-        stiffness[root] = f64::INFINITY;
-    }
-    SparseSolver::new(laplacian, &stiffness, problem.exec())?.solve(&mut values, problem.exec())?;
-    for (i, &node) in nodes.iter().enumerate().filter(|&(_, &node)| stiffness[node].is_infinite()) {
-        values.row_mut(node).copy_from_slice(centred.row(i));
-    }
+    let values = kriging::harmonic::extend(&problem.cache().space(), nodes, slack, &centred)?;
     Ok(Mat::from_fn(problem.nodes(), snapshots, |node, t| values.row(node)[t] + means[t]))
 }

@@ -4,7 +4,7 @@
 use faer::{Mat, MatRef};
 
 use super::diffusion::diffuse;
-use crate::{Entry, Error, Estimator, EstimatorEntry, Problem};
+use crate::{Entry, Error, Estimate, Estimator, EstimatorEntry, Problem, Readings};
 
 pub(super) const ENTRY: EstimatorEntry =
     Entry::new("harmonic", "the smoothest signal through the readings", "", &[], |_| {
@@ -21,6 +21,23 @@ impl Estimator for Harmonic {
         readings: MatRef<'_, f64>,
     ) -> Result<Mat<f64>, Error> {
         diffuse(problem, nodes, &vec![0.0; nodes.len()], readings)
+    }
+
+    fn estimate(
+        &self,
+        problem: &Problem,
+        readings: &Readings,
+        with_deviations: bool,
+    ) -> Result<Estimate, Error> {
+        let mut estimate = super::centred(problem, readings, |centred| {
+            Ok(kriging::harmonic::rebuild(&problem.cache().space(), centred, with_deviations)?)
+        })?;
+        estimate.keep(readings);
+        Ok(estimate)
+    }
+
+    fn gives_deviations(&self) -> bool {
+        true
     }
 
     fn needs_combinatorial(&self) -> bool {

@@ -2,11 +2,14 @@
 //! variance, it is the posterior mean.
 
 use faer::{Mat, MatRef};
-use gsp_core::dense;
+use gsp_core::{Factor, dense, dot};
 
-use super::expand;
+use super::{by_pattern, centred, expand};
+use crate::gaussian::{coefficients, variances};
 use crate::settings::{EXACT_BASIS, MU, ROTATIONS, Shifted};
-use crate::{Entry, Error, Estimator, EstimatorEntry, Problem, Size};
+use crate::{
+    BasisChoice, Entry, Error, Estimate, Estimator, EstimatorEntry, Problem, Readings, Size,
+};
 
 pub(super) const ENTRY: EstimatorEntry = Entry::new(
     "ridge",
@@ -26,20 +29,72 @@ impl Estimator for Ridge {
         readings: MatRef<'_, f64>,
     ) -> Result<Mat<f64>, Error> {
         let (factor, mu) = self.0.resolve(problem)?;
-        // The singular values serve M below or above K, and any μ.
-        let svd = dense::thin_svd(factor.rows_at(nodes).as_ref())?;
-        let gain = |k: usize| svd.values[k] / (svd.values[k].powi(2) + mu);
-        let shrunk =
-            Mat::from_fn(factor.width(), svd.values.len(), |i, k| svd.right[(i, k)] * gain(k));
-        let projected = dense::product(svd.left.transpose(), readings);
-        Ok(expand(
-            &factor,
-            dense::product(shrunk.as_ref(), projected.as_ref()).as_ref(),
-            problem.exec(),
-        ))
+        let weights = coefficients(factor.rows_at(nodes).as_ref(), mu, readings)?;
+        Ok(expand(&factor, weights.as_ref(), problem.exec()))
+    }
+
+    fn estimate(
+        &self,
+        problem: &Problem,
+        readings: &Readings,
+        with_deviations: bool,
+    ) -> Result<Estimate, Error> {
+        let mut estimate =
+            by_pattern(problem, readings, |nodes, known| self.rebuild(problem, nodes, known))?;
+        if with_deviations {
+            let (factor, mu) = self.0.resolve(problem)?;
+            estimate.deviations =
+                Some(match problem.past().filter(|_| self.0.basis == BasisChoice::Prior) {
+                    Some(past) => past.ridge_deviations(problem.cache(), readings, mu)?,
+                    None => deviations_on_basis(problem, &factor, mu, readings)?,
+                });
+            if problem.past().is_some() {
+                estimate.keep(readings);
+            }
+        }
+        Ok(estimate)
+    }
+
+    fn gives_deviations(&self) -> bool {
+        true
     }
 
     fn accepts(&self, size: Size) -> Result<(), Error> {
         self.0.basis.accepts(size)
     }
+}
+
+/// A basis has no unit, so each snapshot tells its own scale: yᵀ(T_SS + μI)⁻¹y, over the degrees of
+/// freedom that centring leaves.
+fn deviations_on_basis(
+    problem: &Problem,
+    basis: &Factor,
+    mu: f64,
+    readings: &Readings,
+) -> Result<Vec<f64>, Error> {
+    let nodes = problem.nodes();
+    let estimate = centred(problem, readings, |centred| {
+        let mut estimate = Estimate::unknown(centred, false);
+        let mut deviations = vec![f64::NAN; estimate.values.len()];
+        for pattern in centred.patterns().iter().filter(|pattern| pattern.sensors.len() > 1) {
+            let (rows, known) =
+                (basis.rows_at(&pattern.sensors), pattern.gather(centred.values(), nodes));
+            let weights = coefficients(rows.as_ref(), mu, known.as_ref())?;
+            let misfits = known - dense::product(rows.as_ref(), weights.as_ref());
+            let variances = variances(basis, &pattern.sensors, mu)?;
+            for (t, &snapshot) in pattern.snapshots.iter().enumerate() {
+                let [signal, noise] = [&weights, &misfits]
+                    .map(|part| dot(part.col_as_slice(t), part.col_as_slice(t)));
+                let scale = (signal + noise / mu) / (pattern.sensors.len() - 1) as f64;
+                for (deviation, variance) in
+                    deviations[snapshot * nodes..].iter_mut().zip(&variances)
+                {
+                    *deviation = (scale * (variance + mu)).sqrt();
+                }
+            }
+        }
+        estimate.deviations = Some(deviations);
+        Ok(estimate)
+    })?;
+    Ok(estimate.deviations.unwrap_or_default())
 }

@@ -3,7 +3,8 @@
 use faer::{Mat, Par};
 use gsp_core::{Exec, Factor, dense, dot};
 
-use super::rows::{add_outer, for_each_row, times, trace};
+use super::for_each_row;
+use super::rows::{add_outer, times, trace};
 use super::span::RANK_TOLERANCE;
 use crate::Error;
 

@@ -7,12 +7,19 @@ mod span;
 mod worst_case;
 
 pub(crate) use best::{Best, TIE, candidates, lowest};
+pub(crate) use gsp_core::{add_scaled, for_each_row};
 pub(crate) use inverse::ShiftedInverse;
-pub(crate) use rows::{add_scaled, for_each_row, times};
+pub(crate) use rows::times;
 pub(crate) use span::{RANK_TOLERANCE, Span, SpanGreedy};
 pub(crate) use worst_case::WorstCase;
 
+use gsp_core::Exec;
+
+use crate::rules::Ledger;
 use crate::{Error, Problem};
+
+/// After this many nodes that would leave a rule unmet, a pick is made among those known to be safe.
+const MOST_REFUSALS: usize = 32;
 
 /// A set that grows one node at a time.
 pub(crate) trait Greedy {
@@ -22,29 +29,40 @@ pub(crate) trait Greedy {
     fn add(&mut self, node: usize) -> Result<(), Error>;
 }
 
-/// Adds the required nodes, then the best open ones up to `samples`.
+/// Adds the required nodes, then the best open ones up to `samples`, keeping the problem's rules.
+/// The last pick is left out of `state`, since adding it may be costly.
 pub(crate) fn grow(
     state: &mut dyn Greedy,
     problem: &Problem,
     samples: usize,
 ) -> Result<Vec<usize>, Error> {
-    let mut open = problem.open_nodes();
-    let mut picks = problem.required().to_vec();
-    for step in 0..samples {
-        problem.exec().report("selecting", step, samples);
-        if step == picks.len() {
-            let node = state.best(&open)?.ok_or_else(|| {
-                let pick = step + 1;
-                Error::Failed(format!(
-                    "no node has a finite cost at pick {pick}: use fewer samples or a larger mu"
-                ))
-            })?;
-            open[node] = false;
-            picks.push(node);
+    let mut ledger = Ledger::new(problem, samples)?;
+    extend(state, 0, &mut ledger, problem.exec())?;
+    Ok(ledger.picks().to_vec())
+}
+
+/// Fills the ledger with the best nodes that leave every rule satisfiable. `state` holds its first
+/// `held` picks, and is given the others as they are needed.
+pub(crate) fn extend(
+    state: &mut dyn Greedy,
+    mut held: usize,
+    ledger: &mut Ledger,
+    exec: &Exec,
+) -> Result<(), Error> {
+    let mut refusals = 0;
+    while let Some(open) = ledger.open(refusals >= MOST_REFUSALS) {
+        for &node in &ledger.picks()[held..] {
+            exec.proceed("selecting", held, ledger.planned())?;
+            state.add(node)?;
+            held += 1;
         }
-        if step + 1 < samples {
-            state.add(picks[step])?;
-        }
+        let node = state.best(&open)?.ok_or_else(|| {
+            let pick = held + 1;
+            Error::Failed(format!(
+                "no node has a finite cost at pick {pick}: use fewer samples or a larger mu"
+            ))
+        })?;
+        refusals = if ledger.offer(node) { 0 } else { refusals + 1 };
     }
-    Ok(picks)
+    Ok(())
 }

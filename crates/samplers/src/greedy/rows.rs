@@ -1,48 +1,7 @@
-//! Passes over the rows of a factor.
+//! Products with the small matrices that the greedy samplers update.
 
 use faer::Mat;
-use gsp_core::{Exec, Factor, dot};
-use rayon::prelude::*;
-
-const ROWS_PER_TASK: usize = 8192;
-
-/// Updates each node's state from its row, vectorised and on all cores. No node sees another, so
-/// the result does not depend on the thread count.
-#[inline(always)]
-pub(crate) fn for_each_row<State: Send>(
-    factor: &Factor,
-    states: &mut [State],
-    exec: &Exec,
-    update: impl Fn(&[f64], &mut State) + Sync,
-) {
-    let width = factor.width();
-    let task = |(rows, states): (&[f64], &mut [State])| {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (row, state) in rows.chunks_exact(width).zip(states) {
-                    update(row, state);
-                }
-            },
-        );
-    };
-    let rows = factor.as_slice();
-    if exec.is_parallel() && states.len() > ROWS_PER_TASK {
-        rows.par_chunks(ROWS_PER_TASK * width)
-            .zip(states.par_chunks_mut(ROWS_PER_TASK))
-            .for_each(task);
-    } else {
-        task((rows, states));
-    }
-}
-
-/// target += scale · other.
-#[inline(always)]
-pub(crate) fn add_scaled(target: &mut [f64], scale: f64, other: &[f64]) {
-    for (target, other) in target.iter_mut().zip(other) {
-        *target += scale * other;
-    }
-}
+use gsp_core::{add_scaled, dot};
 
 /// Aᵀx, which for the symmetric matrices here is A x.
 pub(crate) fn times(matrix: &Mat<f64>, x: &[f64]) -> Vec<f64> {

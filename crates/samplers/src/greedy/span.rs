@@ -3,8 +3,9 @@
 use faer::Mat;
 use gsp_core::{Exec, Factor, dot};
 
+use super::for_each_row;
 use super::inverse::{Forms, ShiftedInverse};
-use super::rows::{add_outer, for_each_row, times, trace};
+use super::rows::{add_outer, times, trace};
 use super::{Greedy, candidates, lowest};
 use crate::Error;
 

@@ -66,7 +66,7 @@ impl Sampler for Avm {
     }
 
     fn properties(&self) -> Properties {
-        Properties::NONE.constrained()
+        Properties::GROWN
     }
 }
 

@@ -40,7 +40,7 @@ impl Sampler for BlueNoise {
         rng: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
         let (required, mut open) = (problem.required(), problem.open_nodes());
-        let start = super::random::draw(problem, samples, rng, |_| 1.0);
+        let start = super::random::draw(problem, samples, rng, |_| 1.0)?;
         start.iter().for_each(|&node| open[node] = false);
         if samples == required.len() || !open.contains(&true) {
             return Ok(start);

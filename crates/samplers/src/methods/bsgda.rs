@@ -70,7 +70,7 @@ impl Sampler for BsGda {
     }
 
     fn properties(&self) -> Properties {
-        Properties::NONE.constrained().needs_combinatorial()
+        Properties::GROWN.needs_combinatorial()
     }
 }
 

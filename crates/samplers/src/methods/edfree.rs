@@ -58,7 +58,7 @@ impl Sampler for EdFree {
     }
 
     fn properties(&self) -> Properties {
-        Properties::NONE.constrained()
+        Properties::GROWN
     }
 
     fn accepts(&self, size: Size) -> Result<(), Error> {

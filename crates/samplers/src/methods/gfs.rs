@@ -39,7 +39,7 @@ impl Sampler for Gfs {
     }
 }
 
-pub(super) struct LeastTrace<'a>(pub ShiftedInverse<'a>);
+pub(crate) struct LeastTrace<'a>(pub ShiftedInverse<'a>);
 
 impl Greedy for LeastTrace<'_> {
     fn best(&mut self, open: &[bool]) -> Result<Option<usize>, Error> {

@@ -1,6 +1,7 @@
 //! The samplers. To add one, write its file with an `ENTRY`, and name the file below.
 
 crate::registry::register! { crate::SamplerEntry:
+    variance,
     fagod,
     gfs,
     agod,
@@ -31,6 +32,8 @@ pub(crate) use bsgda::{BAI, GAMMA};
 pub(crate) use edfree::{NU, heat_filter};
 pub(crate) use entropy::KRAUSE;
 pub(crate) use entropy::gaussian::DELTA;
+pub(crate) use gfs::LeastTrace;
 pub(crate) use random::probability;
+pub(crate) use variance::NAME as VARIANCE;
 
 const THE_PAPER: &str = "Li, Wei, Wang, Lin and Shim, arXiv 2112.15403";

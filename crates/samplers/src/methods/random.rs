@@ -3,6 +3,7 @@
 use gsp_core::{Factor, Stream, dot};
 use rand::RngExt;
 
+use crate::greedy::{Greedy, grow};
 use crate::settings::{EXACT_BASIS, ROTATIONS};
 use crate::{BasisChoice, Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -29,11 +30,11 @@ impl Sampler for Random {
         rng: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
         let factor = problem.factor(self.0)?;
-        Ok(draw(problem, samples, rng, |node| probability(&factor, node)))
+        draw(problem, samples, rng, |node| probability(&factor, node))
     }
 
     fn properties(&self) -> Properties {
-        Properties::GREEDY.per_trial()
+        Properties { budgeted: true, ..Properties::GREEDY.per_trial() }
     }
 
     fn accepts(&self, size: Size) -> Result<(), Error> {
@@ -48,17 +49,34 @@ pub(super) fn draw(
     samples: usize,
     rng: &mut Stream,
     weight: impl Fn(usize) -> f64,
-) -> Vec<usize> {
+) -> Result<Vec<usize>, Error> {
     let open = problem.open_nodes();
     let mut times: Vec<(f64, usize)> = crate::greedy::candidates(&open)
         .map(|node| (rng.sample::<f64, _>(rand_distr::Exp1) / weight(node), node))
         .collect();
     let by_time = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    if problem.rules().restrict() {
+        times.sort_unstable_by(by_time);
+        return grow(&mut Ringing(times), problem, samples);
+    }
     let wanted = samples - problem.required().len();
     if wanted < times.len() {
         times.select_nth_unstable_by(wanted, by_time);
         times.truncate(wanted);
     }
     times.sort_unstable_by(by_time);
-    problem.required().iter().copied().chain(times.into_iter().map(|(_, node)| node)).collect()
+    Ok(problem.required().iter().copied().chain(times.into_iter().map(|(_, node)| node)).collect())
+}
+
+/// The nodes in the order of their times, of which each pick is the first that the rules allow.
+struct Ringing(Vec<(f64, usize)>);
+
+impl Greedy for Ringing {
+    fn best(&mut self, open: &[bool]) -> Result<Option<usize>, Error> {
+        Ok(self.0.iter().map(|&(_, node)| node).find(|&node| open[node]))
+    }
+
+    fn add(&mut self, _: usize) -> Result<(), Error> {
+        Ok(())
+    }
 }

@@ -16,10 +16,10 @@ impl Sampler for Uniform {
         samples: usize,
         rng: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
-        Ok(super::random::draw(problem, samples, rng, |_| 1.0))
+        super::random::draw(problem, samples, rng, |_| 1.0)
     }
 
     fn properties(&self) -> Properties {
-        Properties::GREEDY.per_trial()
+        Properties { budgeted: true, ..Properties::GREEDY.per_trial() }
     }
 }

@@ -16,7 +16,7 @@ fn graphs(nodes: usize) -> [Graph; 3] {
 }
 
 fn cache(graph: &Graph) -> GraphCache<'_> {
-    GraphCache::new(graph.laplacian(), Exec::sequential()).with_coordinates(graph.coordinates())
+    GraphCache::of_graph(graph, Exec::sequential())
 }
 
 fn submatrix(matrix: &Mat<f64>, rows: &[usize], columns: &[usize]) -> Mat<f64> {

@@ -55,7 +55,7 @@ fn complete(
     };
     let (mut least, mut share) = (miss(values), 1.0);
     for level in 0..LEVELS {
-        exec.report("filling the history's gaps", level, 0);
+        exec.proceed("filling the history's gaps", level, 0)?;
         (0..STEPS_PER_LEVEL).try_for_each(|_| step(values, &unknown, share / 2.0, exec))?;
         if miss(values) >= 0.99 * least {
             break;
@@ -69,6 +69,7 @@ fn complete(
 /// Sets the `cells` to those of the matrix whose singular values are lower by `share` of the
 /// largest.
 fn step(values: &mut Factor, cells: &[usize], share: f64, exec: &Exec) -> Result<(), Error> {
+    exec.check_stop()?;
     let (is_tall, width) = (values.nodes() >= values.width(), values.width());
     let tall: MatRef<f64> = if is_tall { values.view() } else { values.view().transpose() };
     let (squares, vectors) =

@@ -6,13 +6,15 @@
 use std::sync::Arc;
 
 use faer::Mat;
-use gsp_core::{Exec, Factor, Laplacian, dense, dot, stream};
+use gsp_core::{Exec, Factor, dense, dot, stream};
 use rand::seq::SliceRandom;
 
-use super::gaussian::{Sequence, coefficients, variances};
-use super::history::{History, Model};
-use crate::greedy::add_scaled;
-use crate::{Error, GraphCache, Params, Problem, Registry};
+use super::{Moments, Prior};
+use crate::gaussian::{Sequence, coefficients, variances};
+use crate::greedy::{ShiftedInverse, add_scaled, extend};
+use crate::methods::LeastTrace;
+use crate::rules::Ledger;
+use crate::{Error, Problem};
 
 const FOLDS: usize = 5;
 /// On a larger network, errors are averaged over this many nodes, drawn at random.
@@ -52,14 +54,14 @@ fn mean_square(sums: &[[f64; 2]]) -> f64 {
     squares / count.max(1.0)
 }
 
-impl History {
+impl Prior {
     /// The folds on some of the nodes, which they number in the order given.
     fn folds(&self, nodes: &[usize]) -> impl Iterator<Item = Result<Fold, Error>> {
         let (snapshots, folds) = (self.snapshots(), FOLDS.min(self.snapshots()));
         (0..folds).map(move |fold| {
             let (start, end) = (fold * snapshots / folds, (fold + 1) * snapshots / folds);
-            let Model { mean, factor } =
-                Model::fit(Factor::from_fn(nodes.len(), snapshots - (end - start), |i, t| {
+            let Moments { mean, factor } =
+                Moments::fit(Factor::from_fn(nodes.len(), snapshots - (end - start), |i, t| {
                     self.values.row(nodes[i])[if t < start { t } else { t + end - start }]
                 }))?;
             let held_out = Factor::from_fn(nodes.len(), end - start, |i, t| {
@@ -91,15 +93,16 @@ impl History {
         exec: &Exec,
         sensors: impl Fn(&Fold, f64) -> Result<Vec<usize>, Error>,
     ) -> Result<f64, Error> {
-        let mean_variance = self.model.factor.view().squared_norm_l2() / self.values.nodes() as f64;
+        let mean_variance =
+            self.moments.factor.view().squared_norm_l2() / self.values.nodes() as f64;
         let powers = (POWERS.start() * steps..=POWERS.end() * steps)
             .map(|step| f64::from(step) / f64::from(steps));
         let grid: Vec<f64> = powers.map(|power| mean_variance * 10f64.powf(power)).collect();
         let mut sums = vec![vec![[0.0; 2]; nodes.len()]; grid.len()];
         for (done, fold) in self.folds(nodes).enumerate() {
-            exec.report("cross-validating the noise level", done, FOLDS);
             let fold = fold?;
             for (&mu, sums) in grid.iter().zip(&mut sums) {
+                exec.proceed("cross-validating the noise level", done, FOLDS)?;
                 fold.add_errors(&sensors(&fold, mu)?, mu, sums)?;
             }
         }
@@ -108,11 +111,7 @@ impl History {
     }
 
     /// The noise variance with which choosing `samples` sensors and rebuilding does best.
-    pub(super) fn noise_for_selecting(
-        &self,
-        problem: &Problem,
-        samples: usize,
-    ) -> Result<f64, Error> {
+    pub fn noise_for_selecting(&self, problem: &Problem, samples: usize) -> Result<f64, Error> {
         let mut is_excluded = vec![false; self.values.nodes()];
         problem.excluded().iter().for_each(|&node| is_excluded[node] = true);
         let mut nodes = self.some_nodes(problem.required(), SCORED_NODES.max(2 * samples));
@@ -125,31 +124,27 @@ impl History {
         }
         let required: Vec<usize> = (0..problem.required().len()).collect();
         let excluded: Vec<usize> = (0..nodes.len()).filter(|&i| is_excluded[nodes[i]]).collect();
-        // On a prior, the sampler reads nothing of the graph but its size.
-        let no_edges = Laplacian::from_edges(nodes.len(), &[])?;
-        let cache = GraphCache::new(&no_edges, Exec::sequential());
-        let part = Problem::new(&cache, 1)?.with_constraints(&required, &excluded)?;
-        let settings = Params::new().with("basis", "prior").with("mu", "noise");
-        let sampler = Registry::builtin().sampler("gfs")?.build(&settings)?;
+        let exec = problem.exec().for_task();
         self.best_noise(&nodes, 2, problem.exec(), |fold, mu| {
-            let part = part.clone().with_prior(Arc::clone(&fold.factor))?.with_noise_variance(mu);
-            part.select(&*sampler, samples, &mut stream(0, &[]))
+            let mut ledger = Ledger::without_rules(nodes.len(), &required, &excluded, samples);
+            extend(
+                &mut LeastTrace(ShiftedInverse::empty(&fold.factor, mu, &exec)),
+                0,
+                &mut ledger,
+                &exec,
+            )?;
+            Ok(ledger.picks().to_vec())
         })
     }
 
     /// The noise variance with which rebuilding from these sensors does best.
-    pub(super) fn noise_for_rebuilding(
-        &self,
-        sensors: &[usize],
-        exec: &Exec,
-    ) -> Result<f64, Error> {
+    pub fn noise_for_rebuilding(&self, sensors: &[usize], exec: &Exec) -> Result<f64, Error> {
         let nodes = self.some_nodes(sensors, SCORED_NODES);
         self.best_noise(&nodes, 4, exec, |_, _| Ok((0..sensors.len()).collect()))
     }
 
-    /// The RMSE over all nodes on held-out snapshots, after each of the `picks`. Where it rises
-    /// by chance, the lower value before it is kept.
-    pub(super) fn errors_after(&self, picks: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
+    /// The RMSE over all nodes on held-out snapshots, after each of the `picks`.
+    pub fn errors_after(&self, picks: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
         let nodes = self.some_nodes(picks, SCORED_NODES);
         // Each node that was drawn stands for several, and each pick for itself.
         let stands_for =
@@ -172,24 +167,19 @@ impl History {
                 }
             }
         }
-        let mut least = f64::INFINITY;
-        let errors = squares.iter().map(|squares| {
-            least = least.min((squares / count.max(1.0)).sqrt());
-            least
-        });
-        Ok(errors.collect())
+        Ok(squares.iter().map(|squares| (squares / count.max(1.0)).sqrt()).collect())
     }
 
     /// For each node, the squared error on held-out snapshots beyond the posterior variance: what
     /// the model does not know that it does not know. A node that is never scored gets the mean.
-    pub(super) fn excess_variances(&self, sensors: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
+    pub fn excess_variances(&self, sensors: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
         let nodes: Vec<usize> = (0..self.values.nodes()).collect();
         let mut sums = vec![[0.0; 2]; nodes.len()];
         for fold in self.folds(&nodes) {
             fold?.add_errors(sensors, mu, &mut sums)?;
         }
         for ([squares, count], modelled) in
-            sums.iter_mut().zip(variances(&self.model.factor, sensors, mu)?)
+            sums.iter_mut().zip(variances(&self.moments.factor, sensors, mu)?)
         {
             *squares = (*squares - *count * modelled).max(0.0);
         }

@@ -6,27 +6,39 @@ use gsp_core::{Factor, dense, dot};
 use crate::Error;
 use crate::greedy::add_scaled;
 
+/// Up to this many rows and columns the singular values are cheap, and they serve any μ.
+const SMALL_SYSTEM: usize = 200;
+
 /// The posterior mean of c for each column of `readings`: B_Sᵀ (B_S B_Sᵀ + μI)⁻¹ y.
-pub(super) fn coefficients(
+pub(crate) fn coefficients(
     rows: MatRef<'_, f64>,
     mu: f64,
     readings: MatRef<'_, f64>,
 ) -> Result<Mat<f64>, Error> {
-    let singular = |_| Error::Failed(format!("mu = {mu:e} is too small for this data: raise it"));
-    // Whichever of the two forms has the smaller system.
-    if rows.nrows() <= rows.ncols() {
-        let gram = dense::shifted_gram(rows.transpose(), mu);
-        let solved = dense::solve_positive(gram.as_ref(), readings).map_err(singular)?;
-        Ok(dense::product(rows.transpose(), solved.as_ref()))
-    } else {
-        let projected = dense::product(rows.transpose(), readings);
-        dense::solve_positive(dense::shifted_gram(rows, mu).as_ref(), projected.as_ref())
-            .map_err(singular)
+    let (sensors, width) = rows.shape();
+    // Normal equations lose as many digits as μ is small beside the rows.
+    let is_safe = mu > 1e-9 * rows.squared_norm_l2();
+    if is_safe && sensors.max(width) > SMALL_SYSTEM {
+        // Whichever of the two forms has the smaller system.
+        return Ok(if sensors <= width {
+            let gram = dense::shifted_gram(rows.transpose(), mu);
+            dense::product(
+                rows.transpose(),
+                dense::solve_positive(gram.as_ref(), readings)?.as_ref(),
+            )
+        } else {
+            let projected = dense::product(rows.transpose(), readings);
+            dense::solve_positive(dense::shifted_gram(rows, mu).as_ref(), projected.as_ref())?
+        });
     }
+    let svd = dense::thin_svd(rows)?;
+    let gain = |k: usize| svd.values[k] / (svd.values[k].powi(2) + mu);
+    let shrunk = Mat::from_fn(width, svd.values.len(), |i, k| svd.right[(i, k)] * gain(k));
+    Ok(dense::product(shrunk.as_ref(), dense::product(svd.left.transpose(), readings).as_ref()))
 }
 
 /// The posterior variance of x at each node.
-pub(super) fn variances(factor: &Factor, sensors: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
+pub(crate) fn variances(factor: &Factor, sensors: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
     const BLOCK: usize = 4096;
     let rows = factor.rows_at(sensors);
     let explained = coefficients(rows.as_ref(), mu, rows.as_ref())?;
@@ -43,7 +55,7 @@ pub(super) fn variances(factor: &Factor, sensors: &[usize], mu: f64) -> Result<V
 }
 
 /// The posterior covariance of c, as I − Σ u uᵀ with one u for each reading so far.
-pub(super) struct Sequence {
+pub(crate) struct Sequence {
     mu: f64,
     explained: Vec<Vec<f64>>,
 }

@@ -1,11 +1,13 @@
-//! The fast paths against their definitions, and the error estimates against simulation.
+//! The paper's methods on measured data: against their definitions, and against simulation.
 
 use faer::Mat;
 use graphs::{Graph, Model, standard_normal};
 use gsp_core::{Exec, Factor, Laplacian, dense, dot, stream};
 use rand::RngExt;
 
-use super::*;
+use super::gaps;
+use crate::field::{History, Options, Study};
+use crate::{GraphCache, Params, Problem, Registry};
 
 fn sensor_graph(nodes: usize) -> Graph {
     Model::sensor().generate(nodes, &mut stream(4, &["graph"])).unwrap()

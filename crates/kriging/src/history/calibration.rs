@@ -1,0 +1,52 @@
+//! How a model's variances compare with its errors, for any number of sensors.
+
+/// A model is never taken to be more than this many times too timid, so that no error is 0.
+const LEAST_RATIO: f64 = 1e-6;
+
+/// What turns a model's standard deviations into the signal's. More sensors lean harder on what a
+/// sample covariance has only by chance, so the factor depends on their number.
+#[derive(Debug, Clone)]
+pub(crate) struct Calibration {
+    unit: f64,
+    /// The logarithms of a number of sensors and of its factor, in ascending order of the first.
+    knots: Vec<[f64; 2]>,
+}
+
+impl Calibration {
+    pub fn fixed(unit: f64) -> Self {
+        Self { unit, knots: Vec::new() }
+    }
+
+    /// From numbers of sensors, in ascending order, with their ratios of squared error to variance.
+    pub fn through(ratios: Vec<(usize, f64)>) -> Self {
+        let knots =
+            ratios.iter().map(|&(count, ratio)| [(count.max(1) as f64).ln(), ratio.ln() / 2.0]);
+        Self { unit: 1.0, knots: knots.collect() }
+    }
+
+    /// The ratio of squared error to variance, from each fold's sums of both. `None` if no value
+    /// was scored.
+    pub fn ratio(folds: &[[f64; 2]]) -> Option<f64> {
+        let [seen, predicted] = [0, 1].map(|part| folds.iter().map(|fold| fold[part]).sum::<f64>());
+        (predicted > 0.0).then(|| (seen / predicted).max(LEAST_RATIO))
+    }
+
+    #[must_use]
+    pub fn times(self, factor: f64) -> Self {
+        Self { unit: self.unit * factor, ..self }
+    }
+
+    pub fn unit_at(&self, sensors: usize) -> f64 {
+        let place = (sensors.max(1) as f64).ln();
+        let (below, above) =
+            self.knots.split_at(self.knots.partition_point(|knot| knot[0] <= place));
+        let logarithm = match (below.last(), above.first()) {
+            (Some(low), Some(high)) => {
+                low[1] + (high[1] - low[1]) * (place - low[0]) / (high[0] - low[0])
+            }
+            (Some(knot), None) | (None, Some(knot)) => knot[1],
+            (None, None) => 0.0,
+        };
+        self.unit * logarithm.exp()
+    }
+}

@@ -1,0 +1,217 @@
+//! Choosing the blend and the scale on stretches of time that the model has not seen.
+//!
+//! Whole stretches are held out because neighbouring snapshots are much alike.
+
+use std::collections::HashMap;
+
+use faer::Mat;
+use gsp_core::{Exec, Factor};
+
+use super::calibration::Calibration;
+use super::kernels::weighted_sum;
+use super::moments::{Blend, Centred, Moments};
+use crate::posterior::{Mean, Query};
+use crate::table::Table;
+use crate::{Design, Error, others, thinned};
+
+const FOLDS: usize = 5;
+const SCORED_SNAPSHOTS: usize = 150;
+const SHARES: [f64; 9] = [0.0, 0.001, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 1.0];
+const NUGGETS: [f64; 4] = [1e-7, 1e-4, 0.01, 0.1];
+/// The search starts at these places in the two lists, and each fold's sensors are chosen there.
+const START: [usize; 2] = [4, 1];
+/// Each fold chooses up to this many sensors. One further trial reads all but every eighth node.
+const MOST_PICKS: usize = 64;
+const UNREAD_STEP: usize = 8;
+/// A fold's snapshots are not thinned below this.
+const LEAST_SNAPSHOTS: usize = 24;
+
+/// The number of sensors that the blend is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Regime {
+    /// From 5 to 20% of this many nodes.
+    Few { nodes: usize },
+    /// About this many, which is more than the nodes that are validated on can show.
+    Many { sensors: usize },
+}
+
+/// Sensors, and the snapshots that they are to rebuild.
+struct Trial {
+    sensors: Vec<usize>,
+    targets: Vec<usize>,
+    table: Table,
+}
+
+struct Fold {
+    moments: Moments,
+    /// Less the fold's mean, with NaN for a gap.
+    held_out: Mat<f64>,
+    /// With more sensors in each.
+    trials: Vec<Trial>,
+}
+
+/// The best blend for `values`, which has a row for each of a few hundred nodes, and how its
+/// variances compare with its errors. `blocks` are the kernels among those nodes.
+pub(super) fn validate(
+    values: &Factor,
+    blocks: &[Mat<f64>],
+    regime: Regime,
+    exec: &Exec,
+) -> Result<(Blend, Calibration), Error> {
+    let (size, snapshots) = (values.nodes(), values.width());
+    let most = size - size.div_ceil(UNREAD_STEP);
+    let (aims, last_count) = match regime {
+        Regime::Few { nodes } => (
+            [20, 10, 5].map(|part| (nodes / part).max(2).min(MOST_PICKS).min(size / 2)).to_vec(),
+            most,
+        ),
+        Regime::Many { sensors } => (vec![most], sensors.max(most)),
+    };
+    let mut counts: Vec<usize> =
+        [1, 2, 4, 8, 16, 32, MOST_PICKS].into_iter().filter(|&count| count < most).collect();
+    // Counts next to those aimed at would only repeat them.
+    counts.retain(|&count| aims.iter().all(|&aim| 3 * count.min(aim) <= 2 * count.max(aim)));
+    counts.extend(aims.iter().chain([&most]));
+    counts.sort_unstable();
+    counts.dedup();
+
+    exec.proceed("cross-validating the history", 0, 0)?;
+    let (task, stretches) = (exec.for_task(), FOLDS.min(snapshots));
+    let folds = exec.map(0..stretches, |fold| {
+        let held: Vec<usize> =
+            (fold * snapshots / stretches..(fold + 1) * snapshots / stretches).collect();
+        let kept = others(snapshots, &held);
+        // What a sample covariance is worth depends on the snapshots for each sensor, so with fewer
+        // sensors than the real ones it gets fewer snapshots too.
+        let kept = thinned(&kept, (kept.len() * most / last_count.max(1)).max(LEAST_SNAPSHOTS));
+        Fold::new(values, blocks, &kept, &thinned(&held, SCORED_SNAPSHOTS), &counts, &task)
+    });
+    let folds = folds.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let errors = |blend: Blend, trials: &[usize], with_variances: bool| {
+        exec.proceed("cross-validating the history", 0, 0)?;
+        let of_fold = |fold: &Fold| -> Result<Vec<[f64; 2]>, Error> {
+            trials.iter().map(|&trial| fold.errors(blend, trial, with_variances, &task)).collect()
+        };
+        exec.map(folds.iter(), of_fold).into_iter().collect::<Result<Vec<_>, Error>>()
+    };
+
+    let aimed: Vec<usize> =
+        (0..counts.len()).filter(|&trial| aims.contains(&counts[trial])).collect();
+    let blend = descend(|blend| match errors(blend, &aimed, false) {
+        Ok(folds) => {
+            let total = |trial: usize| folds.iter().map(|fold| fold[trial][0]).sum::<f64>();
+            Ok((0..aimed.len()).map(|trial| (total(trial) + f64::MIN_POSITIVE).ln()).sum())
+        }
+        Err(Error::Core(gsp_core::Error::Decomposition(_))) => Ok(f64::INFINITY),
+        Err(error) => Err(error),
+    })?;
+    let scored = errors(blend, &Vec::from_iter(0..counts.len()), true)?;
+    let ratio = |(trial, &count): (usize, &usize)| {
+        let folds: Vec<[f64; 2]> = scored.iter().map(|fold| fold[trial]).collect();
+        Some((if count == most { last_count } else { count }, Calibration::ratio(&folds)?))
+    };
+    Ok((blend, Calibration::through(counts.iter().enumerate().filter_map(ratio).collect())))
+}
+
+/// The blend of least `cost`: the best share, the best nugget for it, and so on in turn.
+fn descend(cost: impl Fn(Blend) -> Result<f64, Error>) -> Result<Blend, Error> {
+    // Rounding must not decide between blends that are equally good.
+    const TIE: f64 = 1e-7;
+    let mut known = HashMap::from([(START, cost(blend_at(START))?)]);
+    let mut best = START;
+    for (turn, axis) in [0, 1].into_iter().cycle().enumerate() {
+        let before = best;
+        for step in 0..[SHARES.len(), NUGGETS.len()][axis] {
+            let mut place = before;
+            place[axis] = step;
+            if !known.contains_key(&place) && (turn < 2 || step.abs_diff(before[axis]) <= 2) {
+                known.insert(place, cost(blend_at(place))?);
+            }
+            if known.get(&place).is_some_and(|&cost| cost < known[&best] - TIE) {
+                best = place;
+            }
+        }
+        if turn > 0 && best == before {
+            break;
+        }
+    }
+    Ok(blend_at(best))
+}
+
+fn blend_at([share, nugget]: [usize; 2]) -> Blend {
+    Blend { share: SHARES[share], nugget: NUGGETS[nugget] }
+}
+
+impl Fold {
+    fn new(
+        values: &Factor,
+        blocks: &[Mat<f64>],
+        kept: &[usize],
+        held: &[usize],
+        counts: &[usize],
+        exec: &Exec,
+    ) -> Result<Self, Error> {
+        let size = values.nodes();
+        let centred =
+            Centred::new(Factor::from_fn(size, kept.len(), |node, t| values.row(node)[kept[t]]));
+        let weights = centred.kernel_weights(&Vec::from_iter(0..size), blocks, exec);
+        let moments = centred.into_dense(weighted_sum(blocks, &weights, size), exec)?;
+        let held_out = Mat::from_fn(size, held.len(), |node, t| {
+            values.row(node)[held[t]] - moments.mean[node]
+        });
+
+        let mut design =
+            Design::new(&moments.blended(blend_at(START)), None, Calibration::fixed(1.0), exec)?;
+        let mut trial = |&count: &usize| {
+            while design.sensors().len() < count.min(MOST_PICKS) {
+                let gains = design.gains();
+                let best = gains.iter().copied().fold(0.0, f64::max);
+                design.add(
+                    gains.iter().position(|&gain| gain >= best * (1.0 - 1e-9)).unwrap_or(0),
+                    exec,
+                );
+            }
+            let sensors = match count <= MOST_PICKS {
+                true => design.sensors().to_vec(),
+                false => others(size, &thinned(&Vec::from_iter(0..size), size - count)),
+            };
+            let table = Table::new(count, held.len(), |i, t| held_out[(sensors[i], t)]);
+            Trial { targets: others(size, &sensors), sensors, table }
+        };
+        let trials = counts.iter().map(&mut trial).collect();
+        Ok(Self { moments, held_out, trials })
+    }
+
+    /// The sum of the squared errors, and the sum of the variances that the blend gave them.
+    fn errors(
+        &self,
+        blend: Blend,
+        trial: usize,
+        with_variances: bool,
+        exec: &Exec,
+    ) -> Result<[f64; 2], Error> {
+        let Trial { sensors, targets, table } = &self.trials[trial];
+        let query = Query { sensors, table, targets, with_variances };
+        let posterior = query.krige(&self.moments.kernel(blend), Mean::Zero, exec)?;
+        let (mut seen, mut predicted) = (0.0, 0.0);
+        for (index, group) in table.groups.iter().enumerate() {
+            for &t in &group.columns {
+                let (truths, values) = (
+                    self.held_out.col_as_slice(t),
+                    &posterior.values.col_as_slice(t)[sensors.len()..],
+                );
+                for (i, (&node, value)) in targets.iter().zip(values).enumerate() {
+                    if !truths[node].is_nan() {
+                        seen += (value - truths[node]).powi(2);
+                        predicted += if with_variances {
+                            posterior.variances[(sensors.len() + i, index)]
+                        } else {
+                            0.0
+                        };
+                    }
+                }
+            }
+        }
+        Ok([seen, predicted])
+    }
+}

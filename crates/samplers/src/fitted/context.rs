@@ -1,0 +1,125 @@
+//! What every request on measured data starts from: the methods, with their settings filled in.
+
+use super::{Defaults, Note, Options};
+use crate::estimators::KRIGING;
+use crate::methods::VARIANCE;
+use crate::past::{Past, Purpose};
+use crate::{BasisChoice, Entry, Error, GraphCache, Mu, Params, Problem, Registry};
+
+/// A network, its past and the options, borrowed for one request.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub cache: &'a GraphCache<'a>,
+    pub registry: &'a Registry,
+    pub past: Option<&'a Past>,
+    pub options: &'a Options,
+    pub defaults: Defaults,
+}
+
+/// A method's parameters, and what they say if it takes them.
+pub(super) struct Settings {
+    pub params: Params,
+    pub basis: Option<BasisChoice>,
+    pub mu: Option<Mu>,
+}
+
+impl Settings {
+    pub fn mu_value(&self, problem: &Problem) -> Result<Option<f64>, Error> {
+        self.mu.zip(self.basis).map(|(mu, basis)| mu.value(problem, basis)).transpose()
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn default_sampler(&self) -> &'static str {
+        match (self.defaults, self.past) {
+            (Defaults::Kriging, _) => VARIANCE,
+            (Defaults::Paper, Some(_)) => "gfs",
+            (Defaults::Paper, None) => "fagod",
+        }
+    }
+
+    pub(super) fn estimator_name(&self) -> &'a str {
+        self.options.estimator.as_deref().unwrap_or(match (self.defaults, self.past) {
+            (Defaults::Kriging, _) => KRIGING,
+            (Defaults::Paper, Some(_)) => "ridge",
+            (Defaults::Paper, None) => "harmonic",
+        })
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.cache.laplacian().nodes()
+    }
+
+    /// The problem for this many sensors.
+    pub(super) fn problem(
+        &self,
+        sensors: usize,
+        purpose: Purpose<'a>,
+    ) -> Result<Problem<'a>, Error> {
+        let bandwidth = self.options.bandwidth.unwrap_or(sensors.clamp(1, self.nodes()));
+        Ok(Problem::new(self.cache, bandwidth)?.with_past(self.past, purpose))
+    }
+
+    /// `given`, with the basis and μ that suit measured data if the method takes them.
+    pub(super) fn settings<Method>(
+        &self,
+        entry: &Entry<Method>,
+        given: &Params,
+    ) -> Result<Settings, Error> {
+        let usual = if self.past.is_some() { "prior" } else { "exact" };
+        let (mut params, mut basis, mut mu) = (given.clone(), None, None);
+        if entry.takes("basis") {
+            if given.get("basis").is_none() {
+                params = params.with("basis", self.options.basis.as_deref().unwrap_or(usual));
+            }
+            // A method may have a basis of its own, which only it can read.
+            basis = match BasisChoice::from_params(&params) {
+                Err(_) if given.get("basis").is_some() => None,
+                read => Some(read?),
+            };
+        }
+        if entry.takes("mu") {
+            params = match self.options.mu {
+                _ if given.get("mu").is_some() => params,
+                Some(mu) => params.with("mu", mu),
+                None if basis == Some(BasisChoice::Prior) => params.with("mu", "noise"),
+                None => params.with("mu", "scaled"),
+            };
+            mu = Some(Mu::from_params(&params)?);
+        }
+        Ok(Settings { params, basis, mu })
+    }
+
+    /// Remarks on the options that a method with these settings has no use for.
+    pub(super) fn unused_settings(&self, method: &'static str, settings: &Settings) -> Vec<Note> {
+        let Options { basis, mu, bandwidth, .. } = self.options;
+        let unused = |setting| Note::UnusedSetting { method, setting };
+        let notes = [
+            (basis.is_some() && settings.basis.is_none()).then(|| unused("basis")),
+            (mu.is_some() && settings.mu.is_none()).then(|| unused("mu")),
+            (bandwidth.is_some() && settings.basis == Some(BasisChoice::Prior))
+                .then_some(Note::BandwidthOnPrior),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+
+    /// For the paper's methods each component takes one of the K lowest frequencies, and needs a
+    /// sensor of its own. Pieces that joining nearest neighbours made are not the user's to mend.
+    pub(super) fn check_components(&self, bandwidth: usize) -> Result<(), Error> {
+        let sizes = &self.cache.components().sizes;
+        if sizes.len() <= bandwidth
+            || self.cache.graph().is_some_and(graphs::Graph::is_from_positions)
+        {
+            return Ok(());
+        }
+        Err(Error::Unsupported(format!(
+            "the graph has {0} components, more than the bandwidth of {bandwidth}, and a reading \
+             says nothing of another component. Keep the largest, with {1} of {2} nodes \
+             (--largest-component), use at least {0} sensors and that bandwidth, or use variance \
+             and kriging",
+            sizes.len(),
+            sizes.iter().max().unwrap_or(&0),
+            self.nodes()
+        )))
+    }
+}

@@ -1,0 +1,179 @@
+//! The errors to expect from a set of sensors.
+
+use gsp_core::Factor;
+
+use super::{Context, Note, Placement, Settings};
+use crate::gaussian::{Sequence, variances};
+use crate::past::{Past, Purpose};
+use crate::{BasisChoice, Error, Mu, Problem};
+
+/// A sampler that needs no basis gets one for its error estimate only up to this many nodes.
+const NODES_FOR_A_SPARE_BASIS: usize = 20_000;
+
+/// What an expected error rests on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorSource {
+    /// A Gaussian model of the history, scaled to its errors on held-out snapshots.
+    Model,
+    /// Errors on held-out snapshots of the history.
+    HeldOut,
+    /// The same, but where the error rose by chance the lower one before it is kept.
+    Smoothed,
+    /// No data: a smooth signal with a standard deviation of 1.
+    Relative,
+    /// No data: `ridge` on a signal of bandwidth K and RMS 1, with noise of variance μN/K.
+    Bandlimited,
+}
+
+impl ErrorSource {
+    /// One word for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Model => "model",
+            Self::HeldOut => "held-out",
+            Self::Smoothed => "smoothed",
+            Self::Relative => "relative",
+            Self::Bandlimited => "bandlimited",
+        }
+    }
+
+    /// One sentence on it, for a caption.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Model => "From a model of the history, scaled to its held-out errors.",
+            Self::HeldOut => "Cross-validated in the history, over all nodes.",
+            Self::Smoothed => {
+                "Cross-validated in the history, and smoothed so that it never rises."
+            }
+            Self::Relative => "Not measured: for a smooth signal whose standard deviation is 1.",
+            Self::Bandlimited => {
+                "Not measured: of ridge, for a signal of exactly the chosen bandwidth and an RMS of 1."
+            }
+        }
+    }
+
+    /// Whether the errors are in the signal's own unit.
+    pub fn has_unit(self) -> bool {
+        !matches!(self, Self::Relative | Self::Bandlimited)
+    }
+}
+
+impl Context<'_> {
+    /// The errors under the Gaussian design in which up to `samples` sensors are placed.
+    pub(super) fn expect_by_design(
+        &self,
+        problem: &Problem,
+        samples: usize,
+        placement: &mut Placement,
+    ) -> Result<(), Error> {
+        let (design, exec) = (problem.design(samples)?, problem.exec());
+        let (mut among, mut errors) = (design.among(&placement.nodes), Vec::new());
+        for pick in 0..placement.nodes.len() {
+            exec.proceed("expected errors", pick, placement.nodes.len())?;
+            among.add(pick, exec);
+            errors.push(among.rmse());
+        }
+        // The scale varies with the count, which must not make fewer sensors look better than more.
+        (1..errors.len())
+            .rev()
+            .for_each(|pick| errors[pick - 1] = errors[pick - 1].max(errors[pick]));
+        if placement.nodes.len() == problem.required().len() {
+            let without = |pick| exec.check_stop().map(|()| among.rmse_without(pick, exec));
+            placement.rmse_without =
+                Some((0..errors.len()).map(without).collect::<Result<_, _>>()?);
+        }
+        if self.options.node_deviations {
+            let mut design = (*design).clone();
+            for (done, &node) in placement.nodes.iter().enumerate() {
+                exec.proceed("the error at each node", done, placement.nodes.len())?;
+                design.add(node, exec);
+            }
+            placement.deviations = Some(design.deviations());
+        }
+        placement.error_source =
+            Some(if self.past.is_some() { ErrorSource::Model } else { ErrorSource::Relative });
+        placement.expected_rmse = Some(errors);
+        Ok(())
+    }
+
+    /// The errors of `ridge`, which is what the paper's samplers choose for.
+    pub(super) fn expect_of_ridge(
+        &self,
+        problem: &Problem,
+        settings: &Settings,
+        placement: &mut Placement,
+    ) -> Result<(), Error> {
+        if let Some(past) = self.past {
+            return self.expect_on_prior(problem, past, settings, placement);
+        }
+        let spare = (problem.nodes() <= NODES_FOR_A_SPARE_BASIS).then_some(BasisChoice::Exact);
+        let Some(basis) = settings.basis.or(spare) else {
+            placement.notes.push(Note::NoExpectedError { method: placement.method });
+            return Ok(());
+        };
+        let (factor, mu) = (
+            problem.factor(basis)?,
+            self.options.mu.map_or(Mu::Scaled, Mu::Fixed).value(problem, basis)?,
+        );
+        if self.options.node_deviations {
+            let scale = factor.nodes() as f64 / factor.width() as f64;
+            let variances = variances(&factor, &placement.nodes, mu)?;
+            placement.deviations =
+                Some(variances.iter().map(|variance| (scale * variance).sqrt()).collect());
+        }
+        placement.error_source = Some(ErrorSource::Bandlimited);
+        placement.expected_rmse = Some(relative_errors(&factor, &placement.nodes, mu));
+        Ok(())
+    }
+
+    fn expect_on_prior(
+        &self,
+        problem: &Problem,
+        past: &Past,
+        settings: &Settings,
+        placement: &mut Placement,
+    ) -> Result<(), Error> {
+        let picks = placement.nodes.clone();
+        // Held-out snapshots cannot score a node that has no readings in them.
+        if !past.model().unseen_nodes().is_empty() {
+            return self.expect_by_design(problem, picks.len(), placement);
+        }
+        let mu = match self.options.mu.filter(|_| settings.basis == Some(BasisChoice::Prior)) {
+            Some(mu) => mu,
+            None => past.noise(problem, Purpose::Rebuilding(&picks))?,
+        };
+        let prior = past.prior(self.cache)?;
+        let mut errors = prior.errors_after(&picks, mu)?;
+        // Nor does it follow, where the nodes left have never varied, that they never will.
+        if errors.iter().take(problem.nodes() - 1).any(|&error| error == 0.0) {
+            return self.expect_by_design(problem, picks.len(), placement);
+        }
+        let rises = errors.windows(2).any(|pair| pair[1] > pair[0]);
+        (1..errors.len()).for_each(|pick| errors[pick] = errors[pick].min(errors[pick - 1]));
+        placement.notes.extend(rises.then_some(Note::SmoothedErrors));
+        if self.options.node_deviations {
+            let (modelled, excess) =
+                (variances(&prior.factor(), &picks, mu)?, prior.excess_variances(&picks, mu)?);
+            let mut deviations: Vec<f64> =
+                modelled.iter().zip(excess).map(|(own, more)| (own + more).sqrt()).collect();
+            picks.iter().for_each(|&node| deviations[node] = 0.0);
+            placement.deviations = Some(deviations);
+        }
+        placement.error_source =
+            Some(if rises { ErrorSource::Smoothed } else { ErrorSource::HeldOut });
+        placement.expected_rmse = Some(errors);
+        Ok(())
+    }
+}
+
+/// √(μ trace (V_SᵀV_S + μI)⁻¹ / K) for each prefix S of the picks.
+fn relative_errors(basis: &Factor, picks: &[usize], mu: f64) -> Vec<f64> {
+    let (mut sequence, mut trace) = (Sequence::new(mu), basis.width() as f64);
+    let after = picks.iter().map(|&node| {
+        trace -= sequence.add(basis.row(node)).1;
+        // Even with every node read, the noise leaves μ/(1 + μ) of each coefficient's variance.
+        (trace / basis.width() as f64).max(mu / (1.0 + mu)).sqrt()
+    });
+    after.collect()
+}

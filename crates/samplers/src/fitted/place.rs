@@ -1,0 +1,202 @@
+//! Choosing the sensors.
+
+use std::time::Instant;
+
+use gsp_core::stream;
+
+use super::{Context, ErrorSource, Note, Settings};
+use crate::past::Purpose;
+use crate::{BasisChoice, Error, Mu, Params, Problem, Sampler};
+
+/// Where to put the sensors, and what the choice rested on.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Placement {
+    /// The nodes, in the order of their choice.
+    pub nodes: Vec<usize>,
+    /// K.
+    pub bandwidth: usize,
+    /// The basis, if the sampler has one.
+    pub basis: Option<BasisChoice>,
+    /// μ, if the sampler has one.
+    pub mu: Option<f64>,
+    /// The K lowest eigenvalues, if the sampler used the exact basis.
+    pub eigenvalues: Option<Vec<f64>>,
+    /// False if eigenvalues K and K + 1 coincide, so that the basis was one of many.
+    pub basis_is_unique: bool,
+    /// With [`Options::uncertainty`](super::Options::uncertainty), the RMSE to expect after each
+    /// pick, over all nodes and weighted by their importance. With a history it is in the signal's
+    /// unit, and without one it is relative. A large graph has none if one of the paper's samplers
+    /// has no basis.
+    pub expected_rmse: Option<Vec<f64>>,
+    /// The seconds that each stage took.
+    pub seconds: Vec<(&'static str, f64)>,
+    /// The sampler's name.
+    pub method: &'static str,
+    /// What the expected errors rest on.
+    pub error_source: Option<ErrorSource>,
+    /// If `variance` had no sensor to add to the required ones, the RMSE to expect without each.
+    pub rmse_without: Option<Vec<f64>>,
+    /// With [`Options::node_deviations`](super::Options::node_deviations), each node's standard
+    /// deviation once the sensors stand, in the unit of `expected_rmse`.
+    pub deviations: Option<Vec<f64>>,
+    /// With costs, what has been spent after each pick. Required sensors are paid for already.
+    pub spent: Option<Vec<f64>>,
+    /// What the user should know.
+    pub notes: Vec<Note>,
+}
+
+impl Placement {
+    /// By how much each of [`rmse_without`](Self::rmse_without) exceeds the RMSE with every sensor.
+    pub fn rmse_rises(&self) -> Option<Vec<f64>> {
+        let with_all = self.expected_rmse.as_ref()?.last()?;
+        Some(
+            self.rmse_without
+                .as_ref()?
+                .iter()
+                .map(|without| (without - with_all).max(0.0))
+                .collect(),
+        )
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn place(&self, method: &str, samples: Option<usize>) -> Result<Placement, Error> {
+        let count = self.count(samples, &self.options.excluded)?;
+        match self.options.target_rmse {
+            Some(target) => self.reach(method, target, count),
+            None => self.place_count(method, count),
+        }
+    }
+
+    /// The number of sensors, or its upper limit under a budget or a target.
+    pub(super) fn count(&self, samples: Option<usize>, excluded: &[usize]) -> Result<usize, Error> {
+        let most = self.nodes().saturating_sub(excluded.len());
+        let is_limit = self.options.rules.budget.is_some() || self.options.target_rmse.is_some();
+        match (samples, self.options.required.len()) {
+            _ if is_limit => Ok(samples.map_or(most, |samples| samples.min(most))),
+            (Some(samples), _) => Ok(samples),
+            (None, installed @ 1..) => Ok(installed),
+            (None, 0) => Err(Error::Input(
+                "say how many sensors to place: give --samples, --budget or --target-rmse, or \
+                 --require at least one sensor to judge"
+                    .to_owned(),
+            )),
+        }
+    }
+
+    /// The problem of choosing `samples` sensors, once `sampler` is known to accept it.
+    pub(super) fn request(
+        &self,
+        sampler: &dyn Sampler,
+        samples: usize,
+        excluded: &'a [usize],
+    ) -> Result<Problem<'a>, Error> {
+        let problem = self.problem(samples, Purpose::Selecting { samples })?;
+        let problem = problem
+            .with_constraints(&self.options.required, excluded)?
+            .with_rules(&self.options.rules)?;
+        problem.check_request(sampler, samples)?;
+        Ok(problem)
+    }
+
+    /// Refuses too many components, if the sampler relies on the graph's frequencies.
+    pub(super) fn check_graph(
+        &self,
+        sampler: &dyn Sampler,
+        settings: &Settings,
+        problem: &Problem,
+    ) -> Result<(), Error> {
+        let is_on_graph =
+            self.past.is_none() || settings.basis.is_some_and(|basis| basis != BasisChoice::Prior);
+        if is_on_graph && !sampler.properties().has_design {
+            self.check_components(problem.bandwidth())
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn place_count(&self, method: &str, samples: usize) -> Result<Placement, Error> {
+        let entry = self.registry.sampler(method)?;
+        let settings = self.settings(entry, &Params::new())?;
+        let sampler = entry.build(&settings.params)?;
+        let (problem, has_design) = (
+            self.request(&*sampler, samples, &self.options.excluded)?,
+            sampler.properties().has_design,
+        );
+        self.check_graph(&*sampler, &settings, &problem)?;
+
+        let (mut seconds, mut clock) = (Vec::new(), Instant::now());
+        let mut lap = |stage| {
+            seconds.push((
+                stage,
+                std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64(),
+            ))
+        };
+        if settings.mu == Some(Mu::Noise) {
+            problem.known_noise()?;
+            lap("noise");
+        }
+        settings.basis.map(|basis| problem.factor(basis)).transpose()?;
+        has_design.then(|| problem.design(samples)).transpose()?;
+        lap("basis");
+        let nodes = problem.select(
+            &*sampler,
+            samples,
+            &mut stream(self.options.seed, &["select", method]),
+        )?;
+        lap("select");
+
+        let is_exact = settings.basis == Some(BasisChoice::Exact);
+        let exact = is_exact.then(|| self.cache.exact(problem.bandwidth())).transpose()?;
+        let mut placement = Placement {
+            bandwidth: if has_design { nodes.len() } else { problem.bandwidth() },
+            basis: settings.basis,
+            mu: settings.mu_value(&problem)?,
+            eigenvalues: exact.as_ref().map(|basis| basis.eigenvalues().to_vec()),
+            basis_is_unique: exact.is_none_or(|basis| basis.is_unique()),
+            expected_rmse: None,
+            seconds: Vec::new(),
+            method: entry.name,
+            error_source: None,
+            rmse_without: None,
+            deviations: None,
+            spent: self.spent(&nodes),
+            notes: self.unused_settings(entry.name, &settings),
+            nodes,
+        };
+        let remarks = [
+            (!placement.basis_is_unique)
+                .then_some(Note::BasisNotUnique { bandwidth: placement.bandwidth }),
+            (self.past.is_some() && !has_design && settings.basis != Some(BasisChoice::Prior))
+                .then_some(Note::HistoryUnused),
+            (has_design && self.options.bandwidth.is_some())
+                .then_some(Note::UnusedSetting { method: entry.name, setting: "bandwidth" }),
+            (samples > placement.nodes.len() && placement.nodes.len() == problem.required().len())
+                .then_some(Note::NothingAffordable),
+        ];
+        placement.notes.extend(
+            remarks
+                .into_iter()
+                .flatten()
+                .chain(self.cache.notes().into_iter().map(Note::FromMethod)),
+        );
+        if self.options.uncertainty || self.options.node_deviations {
+            match has_design {
+                true => self.expect_by_design(&problem, samples, &mut placement)?,
+                false => self.expect_of_ridge(&problem, &settings, &mut placement)?,
+            }
+            lap("expected_rmse");
+        }
+        Ok(Placement { seconds, ..placement })
+    }
+
+    pub(super) fn spent(&self, picks: &[usize]) -> Option<Vec<f64>> {
+        let (costs, mut spent) = (self.options.rules.costs.as_ref()?, 0.0);
+        let after = |(rank, &node): (usize, &usize)| {
+            spent += if rank < self.options.required.len() { 0.0 } else { costs[node] };
+            spent
+        };
+        Some(picks.iter().enumerate().map(after).collect())
+    }
+}

@@ -1,0 +1,70 @@
+//! Naming the rules that cannot be met together.
+
+use gsp_core::Exec;
+
+use super::Ledger;
+use super::completion::Outcome;
+use super::ledger::Request;
+use crate::Error;
+
+/// Leaves out each rule in turn, for good if the others still fail as they did. Those that remain
+/// are the ones in conflict.
+pub(super) fn explain(
+    mut request: Request,
+    failure: &Outcome,
+    exec: &Exec,
+) -> Result<Error, Error> {
+    let mut rules = Vec::new();
+    let mut try_without =
+        |request: &mut Request, name: Option<String>, leave_out: &dyn Fn(&mut Request)| {
+            let Some(name) = name else { return Ok(()) };
+            exec.proceed("finding the rules in conflict", 0, 0)?;
+            let mut rest = request.clone();
+            leave_out(&mut rest);
+            let outcome = Ledger::of(rest.clone()).settle();
+            if outcome == *failure || outcome == Outcome::Impossible {
+                *request = rest;
+            } else {
+                rules.push(name);
+            }
+            Ok::<(), Error>(())
+        };
+    let given = request.clone();
+    let counted = |flag: &str, nodes: &[usize]| {
+        (!nodes.is_empty()).then(|| format!("{flag} ({} of the nodes)", nodes.len()))
+    };
+    try_without(&mut request, counted("--exclude", given.excluded), &|rest| rest.excluded = &[])?;
+    try_without(&mut request, counted("--require", given.required), &|rest| rest.required = &[])?;
+    let distance = given
+        .spacing
+        .as_ref()
+        .map(|spacing| format!("--min-distance {}{}", spacing.least, spacing.unit()));
+    try_without(&mut request, distance, &|rest| rest.spacing = None)?;
+    for &quota in &given.quotas {
+        let leave_out =
+            |rest: &mut Request| rest.quotas.retain(|other| !std::ptr::eq(*other, quota));
+        try_without(&mut request, Some(format!("--quota {quota}")), &leave_out)?;
+    }
+    let budget = given.budget.map(|(_, budget)| format!("--budget {budget}"));
+    try_without(&mut request, budget, &|rest| rest.budget = None)?;
+    let samples = given.samples.map(|samples| format!("--samples {samples}"));
+    try_without(&mut request, samples, &|rest| rest.samples = None)?;
+    rules.reverse();
+    Ok(Error::Conflict { rules, is_proven: *failure == Outcome::Impossible })
+}
+
+pub(crate) fn describe_conflict(rules: &[String], is_proven: bool) -> String {
+    let (named, remedy) = match rules {
+        [] => ("the rules".to_owned(), "Loosen them"),
+        [only] => (only.clone(), "Loosen it"),
+        [first @ .., last] => {
+            (format!("{} and {last} together", first.join(", ")), "Loosen one of them")
+        }
+    };
+    match is_proven {
+        true => format!("it is impossible to keep {named}: no set of sensors does. {remedy}"),
+        false => format!(
+            "none found: no set of sensors that was tried keeps {named}, though one may exist. {remedy}"
+        ),
+    }
+}
