@@ -120,7 +120,7 @@ pub fn digest(sweep: &Sweep, page: &Page, rows: &[Row]) -> String {
     for (heading, members) in groups.iter().take(MOST_DIGEST_PANELS) {
         let shown = |row: &&Row| {
             plotted(sweep, page, row).map_or("failed".to_owned(), |value| {
-                significant(value.mean, 2 + usize::from(page.in_decibels))
+                significant(value.mean, 2 + usize::from(page.in_decibels)).replace('-', "−")
             })
         };
         let ends = |&(name, _): &(&str, _)| {
