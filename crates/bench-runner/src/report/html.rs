@@ -72,11 +72,11 @@ fn section((index, entry): (usize, &Entry)) -> String {
     };
     let narrow = entry.narrow_svg.as_ref().filter(|&narrow| *narrow != entry.svg);
     let narrow = narrow.map_or(String::new(), |svg| {
-        format!("<source media=\"{PHONE}\" srcset=\"{}\">", data_url(svg))
+        format!("<source media=\"{PHONE}\" srcset='{}'>", data_url(svg))
     });
     format!(
         "<section id=\"result-{index}\">\n<h2>{} <small>{name}</small></h2>\n\
-         <figure><picture>{narrow}<img alt=\"{title}\" src=\"{}\"></picture>\n<figcaption>{caption}</figcaption></figure>\n\
+         <figure><picture>{narrow}<img alt=\"{title}\" src='{}'></picture>\n<figcaption>{caption}</figcaption></figure>\n\
          {}<pre>{command}</pre>\n\
          <details><summary>summary.csv ({extent})</summary>{}</details>\n</section>\n",
         heading(entry),
@@ -132,12 +132,13 @@ fn ranking(stored: &[Vec<String>]) -> String {
     )
 }
 
-/// As an image, an SVG can run no script, whoever has edited it.
+/// As an image, an SVG can run no script, whoever has edited it. The address goes between single
+/// quotes, so that the many double ones need no escape.
 fn data_url(svg: &str) -> String {
     let mut url = String::from("data:image/svg+xml;charset=utf-8,");
     for byte in svg.trim_end().bytes() {
         // A space would end the address in a `srcset`.
-        if b"%#\"&<>".contains(&byte) || !byte.is_ascii_graphic() {
+        if b"%#'&<>".contains(&byte) || !byte.is_ascii_graphic() {
             url += &format!("%{byte:02X}");
         } else {
             url.push(byte.into());
