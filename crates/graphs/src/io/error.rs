@@ -38,6 +38,11 @@ impl Fault {
         Self { line: Some(line), ..self }
     }
 
+    /// Adds a sentence.
+    pub(super) fn and(self, sentence: &str) -> Self {
+        Self { problem: format!("{}. {sentence}", self.problem), ..self }
+    }
+
     /// Names the GeoJSON feature in place of the line, if the table was made from features.
     pub(super) fn among_features(self, is_features: bool) -> Self {
         match self.line {

@@ -23,6 +23,7 @@ fn a_links_own_id_is_no_end() {
         assert_eq!(edges(read(text)), "10-11:1 10-12:1 11-12:1 12-13:1", "{header}");
     }
     assert_eq!(edges(read("ID,Node1,Node2\nP1,J1,J2\nP2,J2,J3\n")), "J1-J2:1 J2-J3:1");
+    assert_eq!(edges(read("Length,Node2,Node1,ID\n2.5,J1,J2,P1\n")), "J1-J2:1");
     for header in ["", "Rohr,Anfang,Schluss,Meter\n"] {
         let text = format!("{header}P1,J1,J2,100\nP2,J2,J3,100\nP3,J3,J1,100\n");
         assert_refused(read(&text), "--columns");

@@ -9,7 +9,7 @@ use crate::{assert_noted, assert_refused};
 fn long_form_as_services_publish_it() {
     let graph = labelled(&["a", "b"]);
     for text in [
-        "time,node,value\n10:00,a,1\n10:00,b,2\n11:00,b,4\n",
+        "time,node,value\n10:00,a,1\n10:00,b,2\n11:00,b,4\nTotal,,7\n",
         "value,station,date\n4,b,2024-01-10\n2,b,2024-01-09\n1,a,2024-01-09\n-9999,a,2024-01-10\n",
         "site;Datum;NO2;lat;lon\nb;1.2.2024;4;50;7\na;31.1.2024;1;51;8\nb;31.1.2024;2;50;7\n",
         "station,year,month,rain,elevation,flag\nb,2024,1,4,80,1\na,2023,12,1,9,2\nb,2023,12,2,80,3\n",

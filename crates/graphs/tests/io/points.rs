@@ -98,6 +98,7 @@ fn station_lists_as_they_are_published() {
         "id,Latitude,Longitude\na,47°30'00\"N,2°15'00\"W\nb,48°00'00\"N,3°00'00\"E\n",
         "id,lat,ns,lon,ew\na,47.5,N,2.25,W\nb,48,N,3,E\n",
         "GEOID,INTPTLAT,INTPTLONG\na,47.5,-2.25\nb,48,3\n",
+        "id,lat,lon,cost\n,-,-,$\na,47.5,-2.25,1\nb,48,3,2\n",
         "a,473000N,0021500W\nb,480000N,0030000E\n",
         "name,station_number,lat,lon\nHarbour,a,47.5,-2.25\nHarbour,b,48,3\n",
         "region,code,lat,lon\nwest,a,47.5,-2.25\nwest,b,48,3\n",

@@ -25,10 +25,14 @@ impl Parser<'_> {
     /// A cell's reading, or NaN.
     #[inline]
     pub(super) fn value(&mut self, row: usize, column: usize) -> Result<f64, Fault> {
-        let (cell, line) = (self.grid.cell(row, column), self.grid.line(row));
-        if cell.is_empty() {
-            return Ok(f64::NAN);
+        match self.grid.cell(row, column) {
+            "" => Ok(f64::NAN),
+            cell => self.numbers.parse_usual(cell).map_or_else(|| self.unusual(row, column), Ok),
         }
+    }
+
+    fn unusual(&mut self, row: usize, column: usize) -> Result<f64, Fault> {
+        let (cell, line) = (self.grid.cell(row, column), self.grid.line(row));
         let parsed = self.numbers.parse(cell, line);
         match parsed {
             Some(value) if value.abs() < LARGEST_VALUE => return Ok(value),

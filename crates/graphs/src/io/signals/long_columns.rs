@@ -80,6 +80,9 @@ pub(super) fn find(
     let has_units =
         header.is_some() && body.len() > 1 && is_units_row(&grid.row(body.start), &node[..1]);
     body.start += usize::from(has_units);
+    let last = grid.cell(grid.rows() - 1, 0);
+    let has_totals = body.len() > 1 && is_one_of(last, "total totals sum") && !lookup.is_node(last);
+    body.end -= usize::from(has_totals);
     let mut long = Long { header, headings, body, node, times: Vec::new(), value: 0 };
     let mut seen = HashSet::new();
     let repeat = long.body.clone().find(|&row| !seen.insert(long.node_key(grid, row)));
@@ -111,6 +114,9 @@ pub(super) fn find(
             long.called(long.others().filter(|c| candidates.contains(c) || candidates.is_empty()))
         );
     };
+    if has_totals {
+        notes.push(format!("skipped the totals on line {}", grid.line(long.body.end)));
+    }
     if has_units {
         notes.push(format!("skipped the units on line {}", grid.line(long.body.start - 1)));
     }

@@ -67,6 +67,19 @@ fn header_row(table: &Table, chosen: &Columns) -> Option<usize> {
             return Some(row);
         }
     }
+    // `Node1` and `Node2` beside a link's id are a header, wherever it stands.
+    let is_paired = |row: usize| {
+        let cells = &sample[row].cells;
+        let is_known = |end: usize| sample[row + 1..].iter().any(|r| r.cells.contains(&cells[end]));
+        cells.iter().all(|cell| !is_number(cell))
+            && paired_ends(cells).is_some_and(|ends| {
+                !ends.into_iter().any(is_known)
+                    && (0..cells.len()).any(|c| !ends.contains(&c) && is_link_heading(&cells[c]))
+            })
+    };
+    if let Some(row) = (0..sample.len().min(2)).find(|&row| is_paired(row)) {
+        return Some(row);
+    }
     let (first, below) = (&sample[0], &sample[1..]);
     let heads_numbers = |column: usize| {
         is_text(first.cell(column))
@@ -79,8 +92,7 @@ fn header_row(table: &Table, chosen: &Columns) -> Option<usize> {
     let is_header = (heads_numbers(0) && heads_numbers(1))
         || (is_text(first.cell(0)) && (2..table.width).any(heads_numbers))
         || headings::find(&first.cells, "weight").is_some_and(|at| at > 1 || heads_numbers(at))
-        || (may_be_edge_ends(first.cell(0), first.cell(1)) && !recurs)
-        || (is_link_heading(first.cell(0)) && paired_ends(&first.cells).is_some() && !recurs);
+        || (may_be_edge_ends(first.cell(0), first.cell(1)) && !recurs);
     is_header.then_some(0)
 }
 
@@ -197,7 +209,7 @@ fn named_ends(
     let may_be_end =
         !edges.iter().any(|row| is_number(row.cell(2)) && whole_number(row.cell(2)).is_none());
     let ends = match paired {
-        Some(ends) if ends[0] < 2 || has_ids => ends,
+        Some(ends) if ends[0] < 2 || has_ids || header.cell(ends[0]).len() > 4 => ends,
         // pandas writes its index first, without a heading.
         _ if header.cell(0).is_empty() && header.extent() > 2 => [1, 2],
         _ if (has_ids

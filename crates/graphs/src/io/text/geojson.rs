@@ -12,7 +12,8 @@ use crate::io::error::{Fault, Notes, quoted, refuse};
 const GROWTH: f64 = 20.0;
 
 pub(super) fn is_geojson(text: &str) -> bool {
-    text.trim_start().starts_with('{') && text.contains("\"FeatureCollection\"")
+    // A comment or a fence above the JSON is its parser's to refuse.
+    text.trim_start().starts_with(['{', '`', '/']) && text.contains("\"FeatureCollection\"")
 }
 
 /// Whether a coordinate reference system is longitude and latitude in degrees: CRS84, or one of

@@ -16,6 +16,9 @@ const HEADER_ROWS: usize = 4;
 /// In place of a length, marks a cell that is no slice of its block's text.
 const OWNED: u32 = u32::MAX;
 
+/// A longer block takes the careful path, which checks the memory as it goes.
+const MOST_PLAIN_BYTES: usize = 1 << 24;
+
 /// Consecutive rows. A cell takes 8 bytes: its start and its length in the text.
 #[derive(Default)]
 struct Block<'a> {
@@ -61,9 +64,58 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
+    /// Takes the next line if it has `stride` cells and nothing that needs thought. Finding the
+    /// separators without a branch is some times faster than [`Rows::split`].
+    fn push_plain(&mut self, rows: &mut Rows<'a>, stride: usize, ends: &mut Vec<u32>) -> bool {
+        let (rest, separator) = (rows.rest.as_bytes(), rows.separator);
+        let Some(length) = memchr::memchr(b'\n', rest) else { return false };
+        let line = rest[..length].strip_suffix(b"\r").unwrap_or(&rest[..length]);
+        let is_special = |byte: u8| {
+            (byte != separator) & (!(b' '..=b'z').contains(&byte) | matches!(byte, b'"' | b'('))
+        };
+        let is_filled = line.iter().any(|&byte| byte != separator && byte != b' ');
+        if separator == SPACES
+            || self.text.len() > MOST_PLAIN_BYTES
+            || !is_filled
+            || matches!(line[0], b'#' | b'%' | b'`' | b' ')
+            || line.iter().fold(false, |any, &byte| any | is_special(byte))
+        {
+            return false;
+        }
+        ends.resize(line.len() + 1, 0);
+        let mut found = 0;
+        for (at, &byte) in (0..).zip(line) {
+            ends[found] = at;
+            found += usize::from(byte == separator);
+        }
+        if found + 1 != stride {
+            return false;
+        }
+        ends[found] = line.len() as u32;
+        let (offset, mut start) = ((self.text.len() - rest.len()) as u32, 0);
+        let has_spaces = line.contains(&b' ');
+        self.spans.extend(ends[..stride].iter().map(|&end| {
+            let mut span = [offset + start, end - start];
+            if has_spaces {
+                let cell = line[start as usize..end as usize].trim_ascii_start();
+                span = [offset + end - cell.len() as u32, cell.trim_ascii_end().len() as u32];
+            }
+            start = end + 1;
+            span
+        }));
+        self.lines.push(rows.line);
+        (rows.rest, rows.line) = (&rows.rest[length + 1..], rows.line + 1);
+        true
+    }
+
     fn read(mut rows: Rows<'a>, table: &Table, stride: usize) -> Result<Self, Fault> {
         let (mut block, mut row) = (Self { text: rows.rest, ..Self::default() }, Row::default());
-        while rows.next_filled(&mut row)? {
+        let mut ends = Vec::new();
+        loop {
+            while block.push_plain(&mut rows, stride, &mut ends) {}
+            if !rows.next_filled(&mut row)? {
+                break;
+            }
             check_length(&row, table, stride)?;
             block.push(&mut row, stride)?;
         }
@@ -186,11 +238,11 @@ impl<'a> Grid<'a> {
         rows.step_by(step).map(move |row| self.cell(row, column))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::io) fn cell(&self, row: usize, column: usize) -> &str {
-        let [block, place] = self.rows[row].map(|index| index as usize);
-        let block = &self.blocks[block];
-        block.cell(block.spans[place * self.stride + column])
+        let [block, place] = self.rows[row];
+        let block = &self.blocks[block as usize];
+        block.cell(block.spans[place as usize * self.stride + column])
     }
 
     #[inline]
@@ -222,4 +274,23 @@ fn first_row<'a>(table: &Table<'a>, rows: &mut Rows<'a>, stride: usize) -> Resul
     }
     check_length(&row, table, stride)?;
     Ok(row)
+}
+
+#[cfg(test)]
+proptest::proptest! {
+    #[test]
+    fn the_quick_path_splits_as_the_careful_one(
+        lines in proptest::collection::vec("[a1 #\t(]{0,3},[a1 )]{0,3},[a1 é]{0,2}\r?", 1..9),
+    ) {
+        let text = format!("p,q,r\n1,2,3\n{}\n", lines.join("\n"));
+        let table = Table::new(&text, &mut Notes::new()).unwrap();
+        if let Ok(grid) = Grid::new(&table, &mut Notes::new()) {
+            let (mut rows, mut row) = (table.rows, Row::default());
+            for index in 0..grid.rows() {
+                assert!(rows.next_filled(&mut row).unwrap());
+                assert_eq!((grid.line(index), grid.row(index)), (row.line, row.cells.iter().map(|cell| &**cell).collect()));
+            }
+            assert!(!rows.next_filled(&mut row).unwrap());
+        }
+    }
 }

@@ -182,7 +182,7 @@ pub fn paired_ends(header: &[impl AsRef<str>]) -> Option<[usize; 2]> {
         let [from, to] = [first, first + 1].map(|column| words(header[column].as_ref()));
         let (same, other): (Vec<_>, Vec<_>) = from.iter().zip(&to).partition(|(a, b)| a == b);
         from.len() == to.len()
-            && matches!(other[..], [(a, b)] if is_among(&format!("{a}/{b}"), PAIRS))
+            && matches!(other[..], [(a, b)] if is_among(&format!("{a}/{b}"), PAIRS) || is_among(&format!("{b}/{a}"), PAIRS))
             && same.iter().all(|(noun, _)| is_among(noun, NODE) || is_among(noun, NOUNS))
     };
     (0..header.len().saturating_sub(1).min(16)).find(|&first| is_pair(first)).map(|c| [c, c + 1])

@@ -39,6 +39,8 @@ pub(super) struct Text {
     pub(super) text: String,
     /// Whether it is a table that was made from GeoJSON's features.
     pub(super) is_features: bool,
+    /// Which sheet it is, if a workbook has several and none was asked for.
+    sheet: Option<String>,
 }
 
 impl Text {
@@ -49,13 +51,20 @@ impl Text {
         notes: &mut Notes,
     ) -> Result<Self, Fault> {
         if is_workbook(&bytes) {
-            let text = workbook::to_table(&bytes, wanted, notes)?;
-            return Ok(Self { text, is_features: false });
+            let (text, sheet) = workbook::to_table(&bytes, wanted)?;
+            notes.extend(sheet.clone());
+            return Ok(Self { text, is_features: false, sheet });
         }
         let text = decode::decode(bytes, encoding, notes)?;
         let is_features = geojson::is_geojson(&text);
         let text = if is_features { geojson::to_table(&text, notes)? } else { text };
-        Ok(Self { text, is_features })
+        Ok(Self { text, is_features, sheet: None })
+    }
+
+    /// Says where in the file a fault of this text lies.
+    fn locate(&self, fault: Fault) -> Fault {
+        let fault = fault.among_features(self.is_features);
+        self.sheet.iter().fold(fault, |fault, sheet| fault.and(&format!("This {sheet}")))
     }
 
     /// Hands `read` the text of a file that names a graph's nodes.
@@ -68,7 +77,7 @@ impl Text {
         let wanted = Wanted { sheet: options.sheet.as_deref(), option: "sheet" };
         let text = Self::new(bytes, options.encoding.as_deref(), wanted, notes)?;
         foreign::check_text(&text.text)?;
-        read(&text, notes).map_err(|fault| fault.among_features(text.is_features))
+        read(&text, notes).map_err(|fault| text.locate(fault))
     }
 }
 
@@ -91,21 +100,25 @@ pub(super) fn read(
     notes: &mut Notes,
 ) -> Result<Content, Fault> {
     let wanted = Wanted { sheet: options.variable.as_deref(), option: "variable" };
-    let Text { text, is_features } = Text::new(bytes, options.encoding.as_deref(), wanted, notes)?;
+    let text = Text::new(bytes, options.encoding.as_deref(), wanted, notes)?;
+    parse(&text, options, notes).map_err(|fault| text.locate(fault))
+}
+
+fn parse(text: &Text, options: &GraphOptions, notes: &mut Notes) -> Result<Content, Fault> {
+    let (is_features, text) = (text.is_features, text.text.as_str());
     let start = text.trim_start();
     if ["<?xml", "<graphml", "<!", "<gexf", "<html"].iter().any(|s| starts(start, s)) {
         if options.points {
             refuse!("this is XML, not a table of coordinates: leave out the option `points`");
         }
-        return graphml::read(&text, options, notes).map(Content::Entries);
+        return graphml::read(text, options, notes).map(Content::Entries);
     }
     if matrix_market::has_banner(start) {
-        return matrix_market::read(&text, options.points, notes);
+        return matrix_market::read(text, options.points, notes);
     }
     foreign::check_text(start)?;
     if options.points {
-        let points = point_table::read(&Table::new(&text, notes)?, &options.columns, notes);
-        let mut points = points.map_err(|fault| fault.among_features(is_features))?;
+        let mut points = point_table::read(&Table::new(text, notes)?, &options.columns, notes)?;
         points.attributes.is_features = is_features;
         return Ok(Content::Points(points));
     }
@@ -115,7 +128,7 @@ pub(super) fn read(
     if options.read_as.is_none() {
         foreign::check_neighbour_lists(start)?;
     }
-    let table = Table::new(&text, notes)?;
+    let table = Table::new(text, notes)?;
     let names_ends = edge_columns::names_ends(&table, &options.columns);
     match adjacency::shape(&table, options.read_as.or(names_ends.then_some(ReadAs::Edges)), notes)?
     {

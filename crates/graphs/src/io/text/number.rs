@@ -83,10 +83,9 @@ fn localised(cell: &str) -> Option<(f64, Option<Mark>)> {
 fn short_decimal(cell: &str) -> Option<(f64, Option<Mark>)> {
     const TENS: [f64; 15] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-    let (sign, digits) = match cell.as_bytes() {
-        [b'-', rest @ ..] => (-1.0, rest),
-        all => (1.0, all),
-    };
+    // Signs come at random, so no branch depends on one.
+    let is_negative = usize::from(cell.starts_with('-'));
+    let (sign, digits) = ([1.0, -1.0][is_negative], &cell.as_bytes()[is_negative..]);
     if digits.len() > TENS.len() || !digits.last()?.is_ascii_digit() {
         return None;
     }
@@ -122,12 +121,14 @@ impl Numbers {
     /// `None` unless the cell is a number. That includes `inf` and `nan`.
     #[inline]
     pub(in crate::io) fn parse(&mut self, cell: &str, line: usize) -> Option<f64> {
-        match short_decimal(cell) {
-            Some((value, mark)) if mark.is_none_or(|mark| self.seen[mark as usize].is_some()) => {
-                Some(value)
-            }
-            _ => self.parse_any(cell, line),
-        }
+        self.parse_usual(cell).or_else(|| self.parse_any(cell, line))
+    }
+
+    /// A short number that shows nothing new of the decimal mark.
+    #[inline]
+    pub(in crate::io) fn parse_usual(&self, cell: &str) -> Option<f64> {
+        let (value, mark) = short_decimal(cell)?;
+        mark.is_none_or(|mark| self.seen[mark as usize].is_some()).then_some(value)
     }
 
     fn parse_any(&mut self, cell: &str, line: usize) -> Option<f64> {

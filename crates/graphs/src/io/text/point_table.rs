@@ -59,7 +59,8 @@ fn body(grid: &Grid, layout: &Layout, notes: &mut Notes) -> Range<usize> {
         let cells = || layout.axes.columns.iter().map(|&column| grid.cell(body.start, column));
         let is_word = |cell| is_text(cell) && angle(cell).is_none();
         let others = (0..grid.columns()).filter(|column| !layout.axes.columns.contains(column));
-        let is_units = headings::is_units_row(&grid.row(body.start), &Vec::from_iter(others));
+        let is_units =
+            headings::is_units_row(&grid.row(body.start), &Vec::from_iter(others.take(1)));
         if cells().all(is_word) || (is_units && cells().all(|cell| angle(cell).is_none())) {
             notes.push(format!("skipped the units on line {}", grid.line(body.start)));
             body.start += 1;

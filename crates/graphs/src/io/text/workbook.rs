@@ -8,7 +8,7 @@ use gsp_core::ensure_memory;
 use super::push_text;
 use crate::io::Number;
 use crate::io::binary::zip;
-use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
+use crate::io::error::{Fault, quoted, refuse, some_of};
 use crate::io::source::Budget;
 use crate::limits::{MAX_SHEET_COLUMNS, MAX_SHEET_ROWS};
 
@@ -31,8 +31,9 @@ fn damaged(error: impl std::fmt::Display) -> Fault {
     Fault::damaged(&format!("the workbook does not open ({})", quoted(&error.to_string())))
 }
 
-/// Tab-separated text of the wanted sheet, or else of the first that shows anything.
-pub(super) fn to_table(bytes: &[u8], wanted: Wanted, notes: &mut Notes) -> Result<String, Fault> {
+/// Tab-separated text of the wanted sheet, or else of the first that holds a table.
+/// Where there was a choice, a sentence says how to make another.
+pub(super) fn to_table(bytes: &[u8], wanted: Wanted) -> Result<(String, Option<String>), Fault> {
     // calamine knows no limits, so every part is first seen to unpack within ours.
     let (mut budget, mut size) = (Budget::new(), 0);
     for member in zip::members(bytes)? {
@@ -52,16 +53,18 @@ pub(super) fn to_table(bytes: &[u8], wanted: Wanted, notes: &mut Notes) -> Resul
     }
     for name in &candidates {
         let cells = cells(&mut book, name)?;
-        if cells.is_empty() {
+        // A cover sheet has only lines of text.
+        let is_cover =
+            cells.iter().all(|(_, column, text)| *column == cells[0].1 && text.starts_with('"'));
+        if cells.is_empty() || (is_cover && Some(name) != candidates.last()) {
             continue;
         }
-        if candidates.len() > 1 {
-            notes.push(format!(
+        let choice = (candidates.len() > 1).then(|| {
+            format!(
                 "read the sheet {}. For another of {all}, set the option `{option}` (--{option} NAME)",
                 quoted(name)
-            ));
-        }
-        return as_text(cells);
+)});
+        return Ok((as_text(cells)?, choice));
     }
     refuse!("the sheet is empty: fill it, or set the option `{option}` to one of {all}")
 }
