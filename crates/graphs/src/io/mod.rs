@@ -29,6 +29,7 @@ mod gaps;
 mod in_memory;
 mod lookup;
 mod merge;
+mod name_list;
 mod naming;
 mod node_list;
 mod options;

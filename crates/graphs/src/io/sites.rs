@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::error::{Fault, Notes, quoted, refuse, some_of};
 use super::lookup::Lookup;
-use super::naming::{Evidence, NameList, best_lookup, match_places, naming_column};
+use super::name_list::NameList;
+use super::naming::{Evidence, best_lookup, match_places, naming_column};
 use super::text::headings::{self, is_units_row};
 use super::text::{Grid, Numbers, Table, Text, is_missing, is_number, is_text};
 use super::{Loaded, ReadError, TableOptions, load};

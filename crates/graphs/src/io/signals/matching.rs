@@ -5,7 +5,8 @@ use crate::io::TableOptions;
 use crate::io::columns::Role;
 use crate::io::error::{Fault, Notes, count, quoted};
 use crate::io::lookup::Lookup;
-use crate::io::naming::{NameList, match_places};
+use crate::io::name_list::NameList;
+use crate::io::naming::match_places;
 use crate::io::text::headings::{is_time_heading, is_units_row};
 use crate::io::text::{is_number, is_text};
 

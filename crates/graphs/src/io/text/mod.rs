@@ -5,6 +5,7 @@ mod adjacency;
 mod angle;
 mod decode;
 mod edge_columns;
+mod edge_ends;
 mod edge_list;
 mod edge_weights;
 mod geojson;
@@ -129,7 +130,7 @@ fn parse(text: &Text, options: &GraphOptions, notes: &mut Notes) -> Result<Conte
         foreign::check_neighbour_lists(start)?;
     }
     let table = Table::new(text, notes)?;
-    let names_ends = edge_columns::names_ends(&table, &options.columns);
+    let names_ends = edge_ends::names_ends(&table, &options.columns);
     match adjacency::shape(&table, options.read_as.or(names_ends.then_some(ReadAs::Edges)), notes)?
     {
         Some(shape) => adjacency::read(&table, shape, notes),
