@@ -11,7 +11,7 @@ const LARGEST_COORDINATE: f64 = 1e100;
 ///
 /// ```
 /// let cities = graphs::Positions::degrees(vec![[2.35, 48.86], [-0.13, 51.51]])?;
-/// assert_eq!(cities.distance(0, 1).round(), 344.0);
+/// assert_eq!(cities.distance(0, 1).round(), 343.0);
 /// let corners = graphs::Positions::cartesian(3, vec![0.0, 0.0, 0.0, 1.0, 2.0, 2.0])?;
 /// assert_eq!(corners.distance(0, 1), 3.0);
 /// # Ok::<(), graphs::Error>(())

@@ -162,6 +162,8 @@ impl Columns {
 
     /// The coordinates' columns in another table than the graph's, for which numbers do not hold.
     pub(super) fn axes_beside(&self, header: &[impl AsRef<str>]) -> Option<Axes> {
+        // Coordinates stand before the readings, of which a row may have millions.
+        let header = &header[..header.len().min(256)];
         let is_heading = |(_, choice): &&(Role, String)| choice.parse::<usize>().is_err();
         let by_heading = Self(self.0.iter().filter(is_heading).cloned().collect());
         by_heading.axes(header).or_else(|| Self::default().axes(header))

@@ -56,7 +56,7 @@ fn is_among(word: &str, list: &str) -> bool {
 
 /// Whether a heading's [`key`] is in `list`, whose items are separated by spaces.
 pub fn is_one_of(heading: &str, list: &str) -> bool {
-    is_among(&key(heading), list)
+    heading.contains(char::is_alphabetic) && is_among(&key(heading), list)
 }
 
 /// Whether a heading, or one of its [`words`], is in `list`.
