@@ -6,29 +6,29 @@ there, and prints Markdown tables. The exit status is 1 if a target is missed.
 Needs Linux or macOS, Python 3.11 or later, and 4 GB of memory.
 """
 
-import argparse
-import json
 import os
-import platform
-import statistics
-import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-SCRIPTS = Path(__file__).resolve().parent
-ROOT = SCRIPTS.parent
+from benchmarking import (
+    ROOT,
+    SCRIPTS,
+    Check,
+    Run,
+    Side,
+    judge,
+    measure,
+    note,
+    output_of,
+    parse_arguments,
+    print_table,
+    processor,
+    stage_cells,
+)
+
 WORK = ROOT / "target" / "peer-benchmark"
 SAMPLES = "50"
-# An OpenBLAS that is told which processor it has may run slower kernels than it could.
-ENVIRONMENT = {
-    name: value
-    for name, value in os.environ.items()
-    if name not in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
-}
 DESCRIBE_PEER = """
 import scipy.linalg, threadpoolctl
 pools = {f"{p['internal_api']} ({p.get('architecture')}, {p['num_threads']} threads)"
@@ -60,38 +60,6 @@ CASES = {
 
 
 @dataclass(frozen=True)
-class Run:
-    """One process: its wall time, its peak resident memory and its JSON."""
-
-    seconds: float
-    megabytes: float
-    output: dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Side:
-    """One program's runs on one graph."""
-
-    runs: list[Run]
-
-    @property
-    def seconds(self) -> float:
-        """The median time."""
-        return statistics.median(run.seconds for run in self.runs)
-
-    @property
-    def megabytes(self) -> float:
-        """The highest peak."""
-        return max(run.megabytes for run in self.runs)
-
-    def cells(self) -> list[str]:
-        """The time with its range, and the memory."""
-        times = [run.seconds for run in self.runs]
-        spread = f"{min(times):.2f} to {max(times):.2f}"
-        return [f"{self.seconds:.2f} ({spread})", f"{self.megabytes:.0f}"]
-
-
-@dataclass(frozen=True)
 class Comparison:
     """Both sides on one graph, and unpruned FAGOD on the peer's basis."""
 
@@ -99,61 +67,6 @@ class Comparison:
     ours: Side
     peer: Side
     unpruned: Run
-
-
-@dataclass(frozen=True)
-class Check:
-    """A measured value against its target."""
-
-    subject: str
-    value: float
-    limit: float
-    is_floor: bool = False
-
-    @property
-    def is_met(self) -> bool:
-        """False for NaN too."""
-        return self.value >= self.limit if self.is_floor else self.value <= self.limit
-
-    def cells(self) -> list[str]:
-        """Its row in the table."""
-        target = f"{'at least' if self.is_floor else 'at most'} {self.limit:g}"
-        verdict = "met" if self.is_met else "MISSED"
-        return [self.subject, f"{self.value:.3g}", target, verdict]
-
-
-def note(text: str) -> None:
-    """Tells of progress."""
-    print(text, file=sys.stderr, flush=True)
-
-
-def output_of(*command: str | Path) -> str:
-    """Runs a step that is not timed."""
-    return subprocess.check_output(command, cwd=ROOT, env=ENVIRONMENT, text=True)
-
-
-def measure(*command: str | Path) -> Run:
-    """Runs a command that prints JSON."""
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=output, stderr=errors, env=ENVIRONMENT)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode != 0:
-            errors.seek(0)
-            note(errors.read().decode(errors="replace"))
-            raise subprocess.CalledProcessError(child.returncode, command)
-        output.seek(0)
-        unit = 1 if sys.platform == "darwin" else 1024
-        return Run(seconds, usage.ru_maxrss * unit / 1e6, json.load(output))
-
-
-def build() -> Path:
-    """Builds graph-sample as `cargo run` does, and returns its path."""
-    command = ["cargo", "build", "--message-format=json-render-diagnostics"]
-    messages = map(json.loads, output_of(*command, "-p", "graph-sample").splitlines())
-    return Path([m["executable"] for m in messages if m.get("executable")][-1])
 
 
 def install_peer() -> Path:
@@ -213,46 +126,15 @@ def scaling_checks(small: Side, large: Side) -> list[Check]:
     ]
 
 
-def stage_cells(side: Side) -> list[str]:
-    """The median seconds of each stage, as graph-sample reports them."""
-    stages = [run.output["seconds"] for run in side.runs]
-    names = [name for name in stages[0] if name != "total"]
-    medians = {name: statistics.median(run[name] for run in stages) for name in names}
-    return [", ".join(f"{name} {seconds:.2f}" for name, seconds in medians.items())]
-
-
-def print_table(header: list[str], rows: list[list[str]]) -> None:
-    """Prints Markdown that also reads well as text."""
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    print()
-    for row in [header, ["-" * width for width in widths], *rows]:
-        print("|", " | ".join(map(str.ljust, row, widths)), "|")
-
-
-def processor() -> str:
-    """The processor's name, where the system tells it."""
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = (line.partition(":")[2] for line in lines if line.startswith("model name"))
-    return next(names, platform.machine()).strip()
-
-
-def main() -> int:
+def main() -> list[Check]:
     """Runs the benchmark."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="timed runs (default 3)")
-    parser.add_argument("--only", action="append", choices=CASES, help="repeatable")
-    parser.add_argument("--binary", type=Path, help="a graph-sample, instead of building")
-    args = parser.parse_args()
-    if args.repeats < 1:
-        parser.error("--repeats must be at least 1")
-
+    args = parse_arguments(__doc__, CASES)
     WORK.mkdir(parents=True, exist_ok=True)
-    binary, python = (args.binary or build()).resolve(), install_peer()
+    binary, python = args.binary, install_peer()
     results = {
         key: compare(case, binary, python, args.repeats)
         for key, case in CASES.items()
-        if key in (args.only or CASES)
+        if key in args.only
     }
     checks = [check for result in results.values() for check in checks_of(result)]
     if "sensor-small" in results and "sensor-large" in results:
@@ -270,13 +152,8 @@ def main() -> int:
         ["graph", "graph-sample's stages, s"],
         [[r.case.name, *stage_cells(r.ours)] for r in results.values()],
     )
-    print_table(["check", "measured", "target", "verdict"], [c.cells() for c in checks])
-    return 0 if all(check.is_met for check in checks) else 1
+    return checks
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except (OSError, subprocess.CalledProcessError) as error:
-        note(f"error: {error}")
-        sys.exit(2)
+    judge(main)
