@@ -5,11 +5,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use faer::Mat;
-use graphs::Model;
+use graphs::{Graph, Model, standard_normal};
 use gsp_core::{Edge, Exec, Laplacian, dense, stream};
-use samplers::{BasisChoice, Estimator, GraphCache, Params, Problem, Registry, Sampler, suggest};
+use samplers::{
+    BasisChoice, Estimator, Fitted, Options, Params, Problem, Registry, Sampler, suggest,
+};
 
-use crate::config::{Facts, Reader};
+use crate::config::{Facts, Needs, Reader};
 use crate::console;
 use crate::error::{Error, Result};
 use crate::studies::Config;
@@ -17,6 +19,7 @@ use crate::table::{Table, row};
 
 const NODES: usize = 20;
 const BANDWIDTH: usize = 4;
+const PAST_SNAPSHOTS: usize = 30;
 
 /// What one check found.
 enum Finding {
@@ -47,37 +50,31 @@ fn demand(holds: bool, fault: impl FnOnce() -> String) -> Result<(), samplers::E
     if holds { Ok(()) } else { Err(samplers::Error::Failed(fault())) }
 }
 
-/// Runs `check` on a graph, with a prior and a noise level for the methods that want them.
-fn on<T>(
-    laplacian: &Laplacian,
-    check: &dyn Fn(&Problem) -> Result<T, samplers::Error>,
-) -> Result<T, samplers::Error> {
-    let cache = GraphCache::new(laplacian, Exec::sequential());
-    let problem = Problem::new(&cache, BANDWIDTH)?;
-    let prior = Arc::new((*problem.factor(BasisChoice::Exact)?).clone());
-    let problem = problem.with_prior(prior)?.with_noise_variance(0.01);
-    catch_unwind(AssertUnwindSafe(|| check(&problem)))
-        .unwrap_or_else(|_| Err(samplers::Error::Failed("it panicked".to_owned())))
-}
-
 struct Suite {
-    sensor: Laplacian,
-    ring: Laplacian,
-    complete: Laplacian,
+    sensor: Arc<Graph>,
+    ring: Arc<Graph>,
+    complete: Arc<Graph>,
     /// Two paths and an isolated node.
-    pieces: Laplacian,
+    pieces: Arc<Graph>,
+    needs: Needs,
 }
 
 impl Suite {
-    fn new() -> Result<Self> {
+    /// The graphs have coordinates and a past only for a method that needs them.
+    fn new(needs: Needs) -> Result<Self> {
         let n = NODES as u32;
-        let graph = |edges: Vec<Edge>| Laplacian::from_edges(NODES, &edges);
+        let sensor =
+            Model::sensor().generate(NODES, &mut stream(0, &["check"])).map_err(Error::run)?;
+        let places = sensor.coordinates().filter(|_| needs.coordinates);
+        let graph = |edges: Vec<Edge>| {
+            let graph = Graph::new(Laplacian::from_edges(NODES, &edges)?);
+            let placed = places
+                .into_iter()
+                .try_fold(graph, |graph, places| graph.with_coordinates(places.to_vec()));
+            placed.map(Arc::new).map_err(Error::run)
+        };
         Ok(Self {
-            sensor: Model::sensor()
-                .generate(NODES, &mut stream(0, &["check"]))
-                .map_err(Error::run)?
-                .laplacian()
-                .clone(),
+            sensor: graph(sensor.laplacian().edges().collect())?,
             ring: graph((0..n).map(|node| (node, (node + 1) % n, 1.0)).collect())?,
             complete: graph(
                 (0..n).flat_map(|high| (0..high).map(move |low| (low, high, 1.0))).collect(),
@@ -85,13 +82,35 @@ impl Suite {
             pieces: graph(
                 (1..n - 1).filter(|&node| node != 8).map(|node| (node - 1, node, 1.0)).collect(),
             )?,
+            needs,
         })
+    }
+
+    /// Runs `check` on a graph, with a prior and a noise level for the methods that want them.
+    fn on<T>(
+        &self,
+        graph: &Arc<Graph>,
+        check: &dyn Fn(&Problem) -> Result<T, samplers::Error>,
+    ) -> Result<T, samplers::Error> {
+        let past = self
+            .needs
+            .past
+            .then(|| standard_normal(PAST_SNAPSHOTS * NODES, &mut stream(0, &["past"])));
+        Fitted::new(Arc::clone(graph), past, Options::default(), Exec::sequential())?.with_problem(
+            BANDWIDTH,
+            |problem| {
+                let prior = Arc::new((*problem.factor(BasisChoice::Exact)?).clone());
+                let problem = problem.with_prior(prior)?.with_noise_variance(0.01);
+                catch_unwind(AssertUnwindSafe(|| check(&problem)))
+                    .unwrap_or_else(|_| Err(samplers::Error::Failed("it panicked".to_owned())))
+            },
+        )
     }
 
     fn sampler(&self, sampler: &dyn Sampler) -> Findings {
         // `Problem::select` checks the count, the range and that no node repeats.
         let pick = |graph, samples| {
-            on(graph, &|problem| problem.select(sampler, samples, &mut stream(1, &["check"])))
+            self.on(graph, &|problem| problem.select(sampler, samples, &mut stream(1, &["check"])))
         };
         let repeatable = |graph| {
             let (first, second) = (pick(graph, BANDWIDTH)?, pick(graph, BANDWIDTH)?);
@@ -129,7 +148,7 @@ impl Suite {
         // `Problem::rebuild` checks the shape and that every value is finite.
         let rebuild = |graph, readings: &Mat<f64>| {
             let nodes: Vec<usize> = (0..readings.nrows()).map(|i| i * 7 % NODES).collect();
-            on(graph, &|problem| problem.rebuild(estimator, &nodes, readings.as_ref()))
+            self.on(graph, &|problem| problem.rebuild(estimator, &nodes, readings.as_ref()))
         };
         let readings = |samples| Mat::from_fn(samples, 2, |i, t| ((1 + i + 5 * t) as f64).sin());
         let usual = readings(2 * BANDWIDTH);
@@ -164,7 +183,7 @@ impl Suite {
 }
 
 pub fn run(target: &str, reader: &Reader) -> Result<()> {
-    let (suite, registry) = (Suite::new()?, reader.registry);
+    let (suite, registry) = (Suite::new(Needs::default())?, reader.registry);
     let mut reports: Vec<(String, Findings)> = Vec::new();
     let mut passed_quietly = 0;
     if let Ok(entry) = registry.sampler(target) {
@@ -183,9 +202,14 @@ pub fn run(target: &str, reader: &Reader) -> Result<()> {
         let mut others = Vec::new();
         for method in config.experiment.methods() {
             let (name, pipeline) = (&method.name, &method.pipelines[0]);
+            let suite = Suite::new(pipeline.needs())?;
             for (role, facts, findings) in [
-                ("sampler", &pipeline.sampler_facts, suite.sampler(&*pipeline.sampler)),
-                ("estimator", &pipeline.estimator_facts, suite.estimator(&*pipeline.estimator)),
+                ("sampler", &pipeline.sampler.facts, suite.sampler(&*pipeline.sampler.built)),
+                (
+                    "estimator",
+                    &pipeline.estimator.facts,
+                    suite.estimator(&*pipeline.estimator.built),
+                ),
             ] {
                 if is_builtin(facts) { &mut others } else { &mut reports }
                     .push((format!("{name}: {role}"), findings));

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use gsp_core::Exec;
+
 use crate::error::{Error, Result};
 use crate::store::Store;
 
@@ -66,6 +68,14 @@ impl Task {
         self.done.fetch_add(steps, Relaxed);
         self.show("");
         self.go_on()
+    }
+
+    /// How one step runs: on one thread, showing its stages, and ready to stop.
+    pub fn exec(&self) -> Exec {
+        let (shown, should_stop) = (self.clone(), Arc::clone(&self.watcher.should_stop));
+        Exec::sequential()
+            .with_progress(move |stage, _, _| shown.show(stage))
+            .with_stop(move || should_stop())
     }
 
     pub fn go_on(&self) -> Result<()> {

@@ -29,6 +29,8 @@ const INPUTS: Parameter = Parameter::new(
     "unset",
     "the files and folders of its code; only then are its results reused",
 );
+const NEEDS: Parameter =
+    Parameter::new("needs", "[]", "what it cannot do without: past, coordinates");
 
 pub const SAMPLER_PARAMETERS: &[Parameter] = &[
     RUN,
@@ -40,6 +42,7 @@ pub const SAMPLER_PARAMETERS: &[Parameter] = &[
         "its picks for a smaller M are a prefix of those for a larger",
     ),
     Parameter::new("per_trial", "false", "call it anew in each trial"),
+    NEEDS,
     INPUTS,
 ];
 pub const ESTIMATOR_PARAMETERS: &[Parameter] = &[
@@ -51,6 +54,12 @@ pub const ESTIMATOR_PARAMETERS: &[Parameter] = &[
         "false",
         "it is linear in the readings, so its error has a closed form",
     ),
+    Parameter::new(
+        "gaps",
+        "false",
+        "it takes NaN for a missing reading, so one call serves a series",
+    ),
+    NEEDS,
     INPUTS,
 ];
 

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use faer::MatRef;
+use faer::{Mat, MatRef};
+use graphs::Graph;
 use graphs::io::{Number, write_matrix_market};
 use gsp_core::{Normalisation, Stream};
 use rand::RngExt;
@@ -40,6 +41,20 @@ impl Request {
         request.set("graph", graph.to_string_lossy());
         if problem.cache().normalisation() == Normalisation::Symmetric {
             request.set("laplacian", "normalised");
+        }
+        let nodes = problem.nodes();
+        if let Some(past) = problem.history() {
+            request.attach_table(
+                "past",
+                MatRef::from_row_major_slice(past, past.len() / nodes, nodes),
+            )?;
+        }
+        if let Some(positions) = problem.cache().graph().and_then(Graph::positions) {
+            let table = Mat::from_fn(nodes, positions.dimensions(), |node, axis| {
+                positions.as_given(node)[axis]
+            });
+            request.attach_table("coordinates", table.as_ref())?;
+            request.set("degrees", positions.is_degrees());
         }
         Ok(request)
     }

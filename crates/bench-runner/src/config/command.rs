@@ -6,7 +6,7 @@ use std::time::Duration;
 use samplers::{Estimator, Parameter, Properties, Sampler};
 use serde_json::json;
 
-use super::method::{Facts, Part};
+use super::pipeline::{Facts, Needs, Part};
 use super::{Node, Section};
 use crate::command::{self, CommandEstimator, CommandSampler, NAME, Program, locate, sources};
 use crate::error::Result;
@@ -14,21 +14,37 @@ use crate::store::Reuse;
 
 pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<dyn Sampler>> {
     let section = section(node, command::SAMPLER_PARAMETERS)?;
-    let Part { built: program, facts, mut settings } = program(&section, allowed)?;
+    let Part { built: program, facts, mut settings, .. } = program(&section, allowed)?;
     let mut properties = Properties::NONE;
     (properties.nested, properties.per_trial) =
         (section.flag("nested")?, section.flag("per_trial")?);
     settings["nested"] = properties.nested.into();
     settings["per_trial"] = properties.per_trial.into();
-    Ok(Part { built: Arc::new(CommandSampler { program, properties }), facts, settings })
+    Ok(Part {
+        built: Arc::new(CommandSampler { program, properties }),
+        facts,
+        settings,
+        recipe: None,
+    })
 }
 
-pub(super) fn estimator(node: &Node, allowed: bool, seed: u64) -> Result<Part<dyn Estimator>> {
+pub(super) fn estimator(
+    node: &Node,
+    allowed: bool,
+    seed: u64,
+    centre: bool,
+) -> Result<Part<dyn Estimator>> {
     let section = section(node, command::ESTIMATOR_PARAMETERS)?;
-    let Part { built: program, facts, mut settings } = program(&section, allowed)?;
+    let Part { built: program, facts, mut settings, .. } = program(&section, allowed)?;
     let is_linear = section.flag("linear")?;
-    settings["linear"] = is_linear.into();
-    Ok(Part { built: Arc::new(CommandEstimator { program, is_linear, seed }), facts, settings })
+    let takes_gaps = section.flag("gaps")?;
+    (settings["linear"], settings["gaps"]) = (is_linear.into(), takes_gaps.into());
+    Ok(Part {
+        built: Arc::new(CommandEstimator { program, is_linear, takes_gaps, centre, seed }),
+        facts,
+        settings,
+        recipe: None,
+    })
 }
 
 fn section<'a>(node: &'a Node, parameters: &[Parameter]) -> Result<Section<'a>> {
@@ -71,10 +87,18 @@ fn program(section: &Section, allowed: bool) -> Result<Part<Program>> {
     files.iter().for_each(|file| run.record_input(file));
     let hash = sources::hash(files.iter().chain(executable.is_file().then_some(&executable)))
         .map_err(|error| run.error(error))?;
+    let needed = section
+        .get("needs")
+        .map_or(&[][..], Node::items)
+        .iter()
+        .map(|need| need.choice(&["past", "coordinates"]));
+    let needed: Vec<usize> = needed.collect::<Result<_>>()?;
+    let needs = Needs { past: needed.contains(&0), coordinates: needed.contains(&1) };
     let settings = json!({
         "kind": NAME,
         "run": words,
         "index_base": index_base,
+        "needs": section.get("needs").map(Node::to_json),
         "blake3": hash,
     });
     let program = Program {
@@ -86,6 +110,6 @@ fn program(section: &Section, allowed: bool) -> Result<Part<Program>> {
     };
     // No search of a script can find all the code that it reaches.
     let reuse = if section.get("inputs").is_some() { Reuse::Always } else { Reuse::ToFinish };
-    let facts = Facts { runs_command: true, reuse, ..Facts::default() };
-    Ok(Part { built: Arc::new(program), facts, settings })
+    let facts = Facts { runs_command: true, needs, reuse, ..Facts::default() };
+    Ok(Part { built: Arc::new(program), facts, settings, recipe: None })
 }

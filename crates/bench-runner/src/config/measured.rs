@@ -2,6 +2,8 @@
 
 use faer::Mat;
 use graphs::io::{Loaded, Signals, TableOptions, read_signals_with};
+use gsp_core::{Exec, Normalisation};
+use samplers::{Fitted, Options};
 
 use super::{Network, Node, Section};
 use crate::error::Result;
@@ -41,4 +43,79 @@ pub(super) fn without_gaps(signals: &Signals, file: &Node, nodes: usize) -> Resu
         ));
     }
     Ok(Mat::from_fn(nodes, whole.len(), |node, snapshot| whole[snapshot][node]))
+}
+
+/// The mean squared distance of the values from their mean, leaving out gaps.
+pub(super) fn spread(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let values = values.filter(|value| !value.is_nan());
+    let count = values.clone().count() as f64;
+    let level = values.clone().sum::<f64>() / count;
+    values.map(|value| (value - level).powi(2)).sum::<f64>() / count
+}
+
+/// Snapshots with gaps, cut into a past to learn from and the later ones that are scored.
+pub struct Series {
+    alone: Fitted,
+    with_past: Option<Fitted>,
+    /// One after another, with NaN for a gap. Each has a value somewhere.
+    pub later: Vec<f64>,
+}
+
+impl Series {
+    pub(super) fn new(
+        section: &Section,
+        signals: &Signals,
+        network: &Network,
+        bandwidth: Option<usize>,
+    ) -> Result<Self> {
+        let place = section.get("past").unwrap_or(section.node());
+        if network.normalisation != Normalisation::None {
+            return Err(place.error(format!(
+                "a series is scored on the combinatorial Laplacian: remove `laplacian` from `{}`",
+                network.name
+            )));
+        }
+        let share = section.maybe("past", |node| node.number(0.0..=1.0))?.unwrap_or(0.0);
+        // The slack keeps a snapshot that rounding would drop.
+        let (count, nodes) = (signals.snapshots(), network.nodes);
+        let cut = (share * count as f64 + 1e-9) as usize;
+        let has_value = |snapshot: &&[f64]| snapshot.iter().any(|value| !value.is_nan());
+        let later: Vec<f64> = (cut..count)
+            .map(|index| signals.snapshot(index))
+            .filter(has_value)
+            .flatten()
+            .copied()
+            .collect();
+        if later.is_empty() {
+            return Err(place.error("no reading is left to score: lower `past`"));
+        }
+        let blank = count - cut - later.len() / nodes;
+        if blank > 0 {
+            let file = section.need("file")?.text()?;
+            place.note(format!(
+                "{file}: {blank} snapshots have no reading at all, and are not scored"
+            ));
+        }
+        let (graph, mut options) = (network.specimen()?, Options::default());
+        options.bandwidth = bandwidth;
+        let fit = |past| Fitted::new(graph.clone(), past, options.clone(), Exec::sequential());
+        let past = (share > 0.0)
+            .then(|| (0..cut).flat_map(|index| signals.snapshot(index)).copied().collect());
+        let with_past = past.map(|past| fit(Some(past))).transpose().map_err(|error| {
+            place.error(format!(
+                "the past is {cut} of {count} snapshots, and {error}. Raise `past`, or set it to 0"
+            ))
+        })?;
+        Ok(Self { alone: fit(None).map_err(|error| place.error(error))?, with_past, later })
+    }
+
+    /// The model of a method that does, or does not, learn from the past.
+    pub fn fitted(&self, uses_history: bool) -> &Fitted {
+        self.with_past.as_ref().filter(|_| uses_history).unwrap_or(&self.alone)
+    }
+
+    /// Whether K is M, for want of a `bandwidth`.
+    pub fn bandwidth_follows_samples(&self) -> bool {
+        self.alone.options().bandwidth.is_none()
+    }
 }

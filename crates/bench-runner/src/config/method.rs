@@ -1,89 +1,14 @@
 //! `[[method]]`: a sampler and an estimator, each with its basis, which together make one curve.
 
-use std::sync::Arc;
-
 use figures::Style;
-use gsp_core::Normalisation;
-use samplers::{BasisChoice, Entry, Estimator, Mu, Params, Sampler, Size};
-use serde_json::{Value, json};
+use samplers::{BasisChoice, Entry, Params};
+use serde_json::json;
 
 use super::axes::Swept;
+use super::pipeline::{Part, Pipeline, Switches};
 use super::style::{is_own, restyle, usual_style};
 use super::{Node, Reader, Section, command, supplied};
 use crate::error::{Error, Result};
-use crate::store::Reuse;
-
-/// What a sampler's or an estimator's settings mean for whoever runs it.
-#[derive(Default)]
-pub struct Facts {
-    /// Its name in the registry. A program has none.
-    pub registered: Option<&'static str>,
-    /// The basis that it works on, if it takes one.
-    pub basis: Option<BasisChoice>,
-    pub default_basis: Option<BasisChoice>,
-    pub needs_noise: bool,
-    pub runs_command: bool,
-    pub reuse: Reuse,
-}
-
-/// A sampler or an estimator, as it was read.
-pub(super) struct Part<Built: ?Sized> {
-    pub built: Arc<Built>,
-    pub facts: Facts,
-    /// Everything that decides its results.
-    pub settings: Value,
-}
-
-/// A method with every parameter fixed.
-pub struct Pipeline {
-    pub sampler: Arc<dyn Sampler>,
-    pub estimator: Arc<dyn Estimator>,
-    pub sampler_facts: Facts,
-    pub estimator_facts: Facts,
-    /// Whether each snapshot's readings are rebuilt around their mean.
-    pub centre: bool,
-    /// Whether a size that it refuses is left out, instead of being an error.
-    pub only_where_defined: bool,
-    /// Everything that decides its results.
-    pub settings: Value,
-}
-
-impl Pipeline {
-    pub fn accepts(&self, size: Size, laplacian: Normalisation) -> Result<(), samplers::Error> {
-        let needs = [
-            ("sampler", self.sampler.properties().needs_combinatorial),
-            ("estimator", self.estimator.needs_combinatorial()),
-        ];
-        if let Some((part, _)) =
-            needs.iter().find(|(_, needs)| *needs && laplacian != Normalisation::None)
-        {
-            return Err(samplers::Error::Unsupported(format!(
-                "its {part} cannot use the normalised Laplacian: set laplacian = \"combinatorial\""
-            )));
-        }
-        self.sampler.accepts(size).and_then(|()| self.estimator.accepts(size))
-    }
-
-    fn either(&self, holds: impl Fn(&Facts) -> bool) -> bool {
-        holds(&self.sampler_facts) || holds(&self.estimator_facts)
-    }
-
-    pub fn reuse(&self) -> Reuse {
-        self.sampler_facts.reuse.max(self.estimator_facts.reuse)
-    }
-
-    pub fn needs_prior(&self) -> bool {
-        self.either(|facts| facts.basis == Some(BasisChoice::Prior))
-    }
-
-    pub fn needs_noise(&self) -> bool {
-        self.either(|facts| facts.needs_noise)
-    }
-
-    pub fn runs_command(&self) -> bool {
-        self.either(|facts| facts.runs_command)
-    }
-}
 
 pub struct Method {
     pub name: String,
@@ -110,6 +35,7 @@ impl Method {
                 "sampler",
                 "estimator",
                 "centre",
+                "history",
                 "only_where_defined",
                 "style",
             ])?;
@@ -161,29 +87,20 @@ fn pipeline(
     };
     let estimator = match supplied::find(&reader.supplied.estimators, estimator_node) {
         Some(estimator) => estimator,
-        None if is_command(estimator_node)? => {
-            command::estimator(estimator_node, reader.allow_commands, seed)?
-        }
+        None if is_command(estimator_node)? => command::estimator(
+            estimator_node,
+            reader.allow_commands,
+            seed,
+            section.flag("centre")?,
+        )?,
         None => build(estimator_node, reader.registry.estimators(), swept)?,
     };
-    let (centre, only_where_defined) =
-        (section.flag("centre")?, section.flag("only_where_defined")?);
-    let settings = json!({
-        "name": name,
-        "sampler": sampler.settings,
-        "estimator": estimator.settings,
-        "centre": centre,
-        "only_where_defined": only_where_defined,
-    });
-    Ok(Pipeline {
-        sampler: sampler.built,
-        estimator: estimator.built,
-        sampler_facts: sampler.facts,
-        estimator_facts: estimator.facts,
-        centre,
-        only_where_defined,
-        settings,
-    })
+    let switches = Switches {
+        centre: section.flag("centre")?,
+        uses_history: section.maybe("history", Node::flag)?.unwrap_or(true),
+        only_where_defined: section.flag("only_where_defined")?,
+    };
+    Ok(Pipeline::new(name, sampler, estimator, switches))
 }
 
 /// The name in `"fagod"` or in `{ kind = "fagod", … }`.
@@ -212,9 +129,9 @@ fn build<Built: ?Sized>(
         place.unwrap_or(node).error(error)
     };
     let given = node.fields().iter().filter(|field| field.key() != "kind");
-    let given =
+    let mut given =
         given.fold(Params::new(), |params, field| params.with(field.key(), field.to_json()));
-    let mut params = entry.resolve(&given).map_err(blame)?;
+    let params = entry.resolve(&given).map_err(blame)?;
     if let Some((Swept { name, .. }, value)) = swept
         && entry.takes(name)
         && given.get(name).is_none()
@@ -222,19 +139,7 @@ fn build<Built: ?Sized>(
             || matches!(BasisChoice::from_params(&params), Ok(BasisChoice::Givens(_))))
     {
         let is_whole = value.fract() == 0.0 && value.abs() < 1e15;
-        params = params.with(name, if is_whole { json!(value as i64) } else { json!(value) });
+        given = given.with(name, if is_whole { json!(value as i64) } else { json!(value) });
     }
-    let settings = params
-        .iter()
-        .map(|(key, value)| (key, value.clone()))
-        .chain([("kind", entry.name.into())])
-        .collect();
-    let facts = Facts {
-        registered: Some(entry.name),
-        basis: BasisChoice::from_params(&params).ok(),
-        default_basis: BasisChoice::from_params(&entry.resolve(&Params::new())?).ok(),
-        needs_noise: Mu::from_params(&params) == Ok(Mu::Noise),
-        ..Facts::default()
-    };
-    Ok(Part { built: entry.build(&params).map_err(blame)?.into(), facts, settings })
+    Part::registered(entry, &given).map_err(blame)
 }

@@ -7,7 +7,8 @@ use gsp_core::{Exec, dot, stream};
 use serde_json::{Value, json};
 
 use super::axes::share_of;
-use super::{Network, Node, Section, measured};
+use super::measured::Series;
+use super::{Network, Node, Pipeline, Section, measured};
 use crate::error::Result;
 use crate::statistics::mean;
 
@@ -23,6 +24,7 @@ pub enum Source {
     },
     /// N × T, without gaps.
     Measured(Mat<f64>),
+    Series(Box<Series>),
 }
 
 /// One `[[signal]]` on one network, whose size may decide its bandwidth.
@@ -30,6 +32,7 @@ pub struct Signal {
     pub name: String,
     /// Of its network.
     pub nodes: usize,
+    /// K, or 1 for a series that has none: see [`Signal::bandwidth_at`].
     pub bandwidth: usize,
     pub source: Source,
     pub noise_variance: f64,
@@ -72,7 +75,7 @@ impl Signal {
         let model = table.field("model").map(|node| node.choice(&["bandlimited", "markov"]));
         let is_markov = model.transpose()? == Some(1);
         let own_keys: &[&str] = if table.field("file").is_some() {
-            &["missing", "columns", "sheet", "encoding"]
+            &["past", "missing", "columns", "sheet", "encoding"]
         } else if is_markov {
             &["model", "delta"]
         } else {
@@ -81,17 +84,21 @@ impl Signal {
         let section = table.section(
             &[&["name", "bandwidth", "noise_variance", "file", "graph"], own_keys].concat(),
         )?;
-        let bandwidth = section.need("bandwidth")?;
-        let bandwidth = if bandwidth.is_table() {
+        let given = section.maybe("bandwidth", |bandwidth| {
+            if !bandwidth.is_table() {
+                return bandwidth.count(1..=MAX_NODES);
+            }
             let share = bandwidth.section(&["per_node"])?.need("per_node")?.number(1e-9..=1.0)?;
-            share_of(network.nodes, share)
-        } else {
-            bandwidth.count(1..=MAX_NODES)?
-        };
+            Ok(share_of(network.nodes, share))
+        })?;
+        if section.get("file").is_none() {
+            section.need("bandwidth")?;
+        }
+        let bandwidth = given.unwrap_or(1);
         network.check_sizes(bandwidth, 1)?;
         let noise_variance = variance(&section, "noise_variance")?.unwrap_or(0.0);
         let mut settings =
-            json!({ "name": name, "bandwidth": bandwidth, "noise_variance": noise_variance });
+            json!({ "name": name, "bandwidth": given, "noise_variance": noise_variance });
 
         let (source, power) = if let Some(file) = section.get("file") {
             let loaded = measured::read(&section, file, network)?;
@@ -99,11 +106,17 @@ impl Signal {
                 settings[field.key()] = field.to_json();
             }
             settings["blake3"] = loaded.digest.into();
-            let snapshots = measured::without_gaps(&loaded.value, file, network.nodes)?;
-            let count = (snapshots.nrows() * snapshots.ncols()) as f64;
-            let level = Mat::full(snapshots.nrows(), snapshots.ncols(), snapshots.sum() / count);
-            let power = (&snapshots - level).squared_norm_l2() / count;
-            (Source::Measured(snapshots), power)
+            if section.get("past").is_some() || given.is_none() {
+                let series = Series::new(&section, &loaded.value, network, given)?;
+                let power = measured::spread(series.later.iter().copied());
+                (Source::Series(Box::new(series)), power)
+            } else {
+                let snapshots = measured::without_gaps(&loaded.value, file, network.nodes)?;
+                let power = measured::spread(
+                    (0..snapshots.ncols()).flat_map(|t| snapshots.col_as_slice(t)).copied(),
+                );
+                (Source::Measured(snapshots), power)
+            }
         } else if is_markov {
             let delta = section.maybe("delta", |node| node.number(1e-12..=1e12))?.unwrap_or(0.01);
             (settings["model"], settings["delta"]) = ("markov".into(), delta.into());
@@ -137,7 +150,27 @@ impl Signal {
     }
 
     pub fn is_measured(&self) -> bool {
-        matches!(self.source, Source::Measured(_))
+        matches!(self.source, Source::Measured(_) | Source::Series(_))
+    }
+
+    pub fn series(&self) -> Option<&Series> {
+        if let Source::Series(series) = &self.source { Some(series) } else { None }
+    }
+
+    /// Everything about a method that decides its results on this signal.
+    pub fn settings_of(&self, pipeline: &Pipeline) -> Value {
+        let fitted = self.series().map(|series| series.fitted(pipeline.switches.uses_history));
+        let adapted = fitted.and_then(|fitted| pipeline.fitted_to(fitted).ok());
+        adapted.as_ref().unwrap_or(pipeline).settings.clone()
+    }
+
+    /// K at this M.
+    pub fn bandwidth_at(&self, samples: usize) -> usize {
+        if self.series().is_some_and(Series::bandwidth_follows_samples) {
+            samples
+        } else {
+            self.bandwidth
+        }
     }
 
     pub fn model(&self) -> Option<&SignalModel> {

@@ -9,8 +9,8 @@ use crate::error::Result;
 /// Whether the sampler or the estimator is the user's own.
 pub(super) fn is_own(pipeline: &Pipeline) -> bool {
     let builtin = Registry::builtin();
-    pipeline.sampler_facts.registered.is_none_or(|name| builtin.sampler(name).is_err())
-        || pipeline.estimator_facts.registered.is_none_or(|name| builtin.estimator(name).is_err())
+    pipeline.sampler.facts.registered.is_none_or(|name| builtin.sampler(name).is_err())
+        || pipeline.estimator.facts.registered.is_none_or(|name| builtin.estimator(name).is_err())
 }
 
 /// A user's own methods get colours that no other has, in turn. Otherwise the sampler gives
@@ -20,7 +20,7 @@ pub(super) fn usual_style(pipeline: &Pipeline, earlier: &[Method]) -> Style {
     if is_own(pipeline) {
         return Style::own(earlier.iter().filter(|method| method.is_own).count());
     }
-    let (sampler, estimator) = (&pipeline.sampler_facts, &pipeline.estimator_facts);
+    let (sampler, estimator) = (&pipeline.sampler.facts, &pipeline.estimator.facts);
     let is_givens = |basis| matches!(basis, Some(BasisChoice::Givens(_)));
     let mut style = Style::of(sampler.registered.unwrap_or_default());
     if is_givens(estimator.basis) {

@@ -6,7 +6,7 @@ use samplers::{Estimator, Registry, Sampler};
 use serde_json::json;
 
 use super::Node;
-use super::method::{Facts, Part};
+use super::pipeline::{Facts, Part};
 use crate::error::{Error, Result};
 use crate::store::Reuse;
 
@@ -78,5 +78,6 @@ pub(super) fn find<Built: ?Sized>(
         built: Arc::clone(built),
         facts,
         settings: json!({ "kind": "function", "label": label }),
+        recipe: None,
     })
 }

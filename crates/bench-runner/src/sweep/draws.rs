@@ -64,7 +64,7 @@ impl Draws<'_> {
             errors = (0..count).map(|snapshot| mean(&of_snapshot(snapshot))).collect();
         }
         let expected = total.map(|total| (total / scored.errors.len() as f64).sqrt());
-        Point::Measured { errors, expected, picks: scored.first_picks.clone() }
+        Point::Measured { errors, expected, picks: scored.first_picks.clone(), pooled: None }
     }
 
     /// The result at each size, or `None` where the method is not defined.
@@ -75,7 +75,7 @@ impl Draws<'_> {
         noises: &[Noise],
     ) -> Result<Vec<Option<Result<Scored, Error>>>, Error> {
         let Self { name, pipeline, trials, .. } = *self;
-        let (properties, count) = (pipeline.sampler.properties(), trials.count());
+        let (properties, count) = (pipeline.sampler.built.properties(), trials.count());
         let is_defined = |&samples: &usize| {
             let size = Size::new(problem.nodes(), problem.bandwidth(), samples);
             pipeline.accepts(size, problem.cache().normalisation()).is_ok()
@@ -89,7 +89,7 @@ impl Draws<'_> {
             if properties.per_trial { (count * rounds, 1) } else { (1, count) };
         for draw in 0..draws {
             let select = |samples| {
-                problem.select(&*pipeline.sampler, samples, &mut trials.stream(name, draw))
+                problem.select(&*pipeline.sampler.built, samples, &mut trials.stream(name, draw))
             };
             // From the largest M down, so that a nested sampler runs once and the others read prefixes.
             let mut longest: Option<Result<Vec<usize>, Error>> = None;

@@ -5,7 +5,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use gsp_core::Exec;
 use rayon::prelude::*;
 use samplers::{GraphCache, rmse_floor};
 use serde::{Deserialize, Serialize};
@@ -13,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::draws::Draws;
 use super::measure::{Point, Trials};
 use super::plan::{self, Cell, Subject};
-use super::{Shard, Sweep};
+use super::{Shard, Sweep, series};
 use crate::context::{Context, Task};
 use crate::error::Result;
 use crate::store::Store;
@@ -102,11 +101,7 @@ fn on_one_graph(
         return Ok(stored.into_iter().flatten().collect());
     }
     let graph = cells[0].instance.graph()?;
-    let shown = task.clone();
-    let cache = cells[0]
-        .instance
-        .network
-        .cache(&graph, Exec::sequential().with_progress(move |stage, _, _| shown.show(stage)));
+    let cache = cells[0].instance.network.cache(&graph, task.exec());
     let trials: Vec<OnceLock<Result<Trials, samplers::Error>>> =
         cells.iter().map(|_| OnceLock::new()).collect();
     let finish = |(index, stored): (usize, Option<Finished>)| {
@@ -117,9 +112,9 @@ fn on_one_graph(
         let cell = &cells[index];
         let first =
             cells.iter().position(|other| std::ptr::eq(other.signal, cell.signal)).unwrap_or(index);
-        let shared = trials[first].get_or_init(|| {
-            Trials::draw(cell.instance, cell.signal, sweep.trials_of(cell.signal), &cache)
-        });
+        let draw =
+            || Trials::draw(cell.instance, cell.signal, sweep.trials_of(cell.signal), &cache);
+        let shared = || trials[first].get_or_init(draw).as_ref().map_err(Clone::clone);
         let finished = compute(sweep, cell, shared, &cache, task);
         match finished.failure() {
             None => store.save(&keys[index], &finished)?,
@@ -131,10 +126,10 @@ fn on_one_graph(
     stored.into_par_iter().enumerate().with_max_len(1).map(finish).collect()
 }
 
-fn compute(
+fn compute<'t>(
     sweep: &Sweep,
     cell: &Cell,
-    trials: &Result<Trials, samplers::Error>,
+    trials: impl Fn() -> Result<&'t Trials<'t>, samplers::Error>,
     cache: &GraphCache,
     task: &Task,
 ) -> Finished {
@@ -143,7 +138,13 @@ fn compute(
         (sweep.axes.samples.at(signal.nodes, signal.bandwidth), sweep.noises(signal));
     let points = || match cell.subject {
         Subject::Method(method, pipeline) => {
-            let trials = trials.as_ref().map_err(Clone::clone)?;
+            if sweep.unmet_need(cell.instance.network, signal, pipeline).is_some() {
+                return Ok(vec![Point::Undefined; samples.len() * noises.len()]);
+            }
+            if let Some(series) = signal.series() {
+                return series::points(sweep, signal, series, &method.name, pipeline, cache.exec());
+            }
+            let trials = trials()?;
             Draws { name: &method.name, pipeline, trials, wanted: sweep.trials, task }
                 .points(cache, &samples, &noises)
         }
@@ -163,6 +164,7 @@ fn compute(
                         errors: Vec::new(),
                         expected: Some(floor?),
                         picks: Vec::new(),
+                        pooled: None,
                     })
                 })
                 .collect()

@@ -9,6 +9,7 @@ use gsp_core::{Factor, Stream, dense};
 use samplers::{BasisChoice, Error, GraphCache, Problem};
 use serde::{Deserialize, Serialize};
 
+use super::series::Pooled;
 use crate::config::{EXACT_MARKOV_NODES, Instance, Pipeline, Signal, Source};
 
 #[derive(Debug, Clone, Copy)]
@@ -37,6 +38,8 @@ pub enum Point {
         /// The chosen nodes; from a sampler that draws anew in each trial, its first draw.
         #[serde(default)]
         picks: Vec<usize>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pooled: Option<Pooled>,
     },
     /// The method is not defined at this size.
     Undefined,
@@ -82,6 +85,8 @@ impl<'a> Trials<'a> {
                         .col_as_slice_mut(trial)
                         .copy_from_slice(&drawn.map_err(failed)?.unwrap_or_default());
                 }
+                // The fitted model scores a series, and draws no trials.
+                Source::Series(_) => {}
                 // Spread over the whole file, where it has more snapshots than trials.
                 Source::Measured(snapshots) => {
                     truth.col_mut(trial).copy_from(snapshots.col(trial * snapshots.ncols() / count))
@@ -139,6 +144,7 @@ impl<'a> Trials<'a> {
         let rebuild = |readings: MatRef<'_, f64>| rebuild(pipeline, problem, nodes, readings);
         let matrix = pipeline
             .estimator
+            .built
             .is_linear()
             .then(|| rebuild(Mat::identity(nodes.len(), nodes.len()).as_ref()))
             .transpose()?;
@@ -204,12 +210,12 @@ fn rebuild(
     nodes: &[usize],
     readings: MatRef<'_, f64>,
 ) -> Result<Mat<f64>, Error> {
-    if !pipeline.centre {
-        return problem.rebuild(&*pipeline.estimator, nodes, readings);
+    if !pipeline.switches.centre {
+        return problem.rebuild(&*pipeline.estimator.built, nodes, readings);
     }
     let means: Vec<f64> =
         readings.col_iter().map(|column| column.sum() / nodes.len() as f64).collect();
     let centred = Mat::from_fn(nodes.len(), means.len(), |i, t| readings[(i, t)] - means[t]);
-    let rebuilt = problem.rebuild(&*pipeline.estimator, nodes, centred.as_ref())?;
+    let rebuilt = problem.rebuild(&*pipeline.estimator.built, nodes, centred.as_ref())?;
     Ok(Mat::from_fn(rebuilt.nrows(), means.len(), |node, t| rebuilt[(node, t)] + means[t]))
 }

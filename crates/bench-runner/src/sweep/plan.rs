@@ -40,7 +40,7 @@ impl<'a> Cell<'a> {
     /// Names it by everything that decides its result.
     pub fn key(&self, sweep: &Sweep, store: &Store) -> Result<Key> {
         let (subject, reuse) = match self.subject {
-            Subject::Method(_, pipeline) => (pipeline.settings.clone(), pipeline.reuse()),
+            Subject::Method(_, pipeline) => (self.signal.settings_of(pipeline), pipeline.reuse()),
             Subject::Floor => (FLOOR.into(), Reuse::Always),
         };
         let description = json!([
@@ -49,7 +49,11 @@ impl<'a> Cell<'a> {
             subject,
             sweep.axes.samples,
             sweep.axes.snr_db,
-            sweep.trials
+            if self.signal.series().is_some() {
+                sweep.trials_of(self.signal)
+            } else {
+                sweep.trials
+            }
         ]);
         Ok(store.key(&description)?.reused(reuse))
     }

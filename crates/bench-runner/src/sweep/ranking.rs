@@ -200,7 +200,15 @@ fn pair_up(sweep: &Sweep, row: &Row, other: &Row) -> (&'static str, Vec<f64>) {
     if row.errors.len() > 1 {
         return ("graphs", excesses(row, &row.instance_means(), &other.instance_means()));
     }
-    let each = excesses(row, row.errors[0], other.errors[0]);
+    // On a series each method may have skipped other snapshots.
+    let shared = |own: &Row, other: &Row| -> Vec<f64> {
+        let skipped = other.pooled.map_or(&[][..], |pooled| &pooled.skipped);
+        own.trials(0)
+            .filter(|(trial, _)| skipped.binary_search(trial).is_err())
+            .map(|(_, error)| error)
+            .collect()
+    };
+    let each = excesses(row, &shared(row, other), &shared(other, row));
     if row.signal.is_measured() && each.len().min(sweep.trials_of(row.signal)) > MOST_STRETCHES {
         return ("stretches", stretches(&each, MOST_STRETCHES));
     }
@@ -293,7 +301,11 @@ fn test_overall(sweep: &Sweep, points: &[Vec<Placing>], method: &str, first: &st
             }
         }
     } else {
-        let paired: Vec<_> = shared.iter().map(|(row, other)| pair_up(sweep, row, other)).collect();
+        let paired: Vec<_> = shared
+            .iter()
+            .map(|(row, other)| pair_up(sweep, row, other))
+            .filter(|(_, each)| !each.is_empty())
+            .collect();
         let count;
         (count, paired_over) =
             paired.iter().map(|(unit, each)| (each.len(), *unit)).min().unwrap_or_default();

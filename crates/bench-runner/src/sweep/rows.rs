@@ -4,6 +4,7 @@ use super::Cells;
 use super::execute::Finished;
 use super::measure::Point;
 use super::plan::Cell;
+use super::series::Pooled;
 use crate::config::{Dimension, Network, Signal};
 use crate::statistics::{Estimate, mean};
 
@@ -20,10 +21,20 @@ pub struct Row<'a> {
     pub expected: Vec<f64>,
     /// For each instance, the chosen nodes.
     pub picks: Vec<&'a [usize]>,
+    /// For a series, which has one instance.
+    pub pooled: Option<&'a Pooled>,
     pub failure: Option<&'a str>,
 }
 
 impl Row<'_> {
+    /// The number of each trial on one instance, with its error.
+    pub fn trials(&self, instance: usize) -> impl Iterator<Item = (usize, f64)> {
+        let skipped = self.pooled.map_or(&[][..], |pooled| &pooled.skipped);
+        (0..)
+            .filter(move |trial| skipped.binary_search(trial).is_err())
+            .zip(self.errors[instance].iter().copied())
+    }
+
     pub fn instance_means(&self) -> Vec<f64> {
         self.errors.iter().map(|errors| mean(errors)).collect()
     }
@@ -92,6 +103,7 @@ pub fn rows<'a>(cells: &'a Cells) -> Vec<Row<'a>> {
                         errors: vec![],
                         expected: vec![],
                         picks: vec![],
+                        pooled: None,
                         failure: None,
                     };
                     rows.extend(gather(
@@ -119,7 +131,8 @@ fn gather<'a>(mut row: Row<'a>, points: impl Iterator<Item = &'a Point>) -> Opti
                     ..row
                 });
             }
-            Point::Measured { errors, expected, picks } => {
+            Point::Measured { errors, expected, picks, pooled } => {
+                row.pooled = pooled.as_ref();
                 row.picks.push(picks);
                 row.errors.extend((!errors.is_empty()).then_some(&errors[..]));
                 row.expected.extend(expected);

@@ -39,7 +39,7 @@ pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
             &*row.signal.name,
             row.method,
             row.network.nodes,
-            row.signal.bandwidth,
+            row.signal.bandwidth_at(row.samples),
             row.samples,
             row.snr_db,
             row.errors.iter().map(|errors| errors.len()).sum::<usize>(),
@@ -49,6 +49,12 @@ pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
             row.failure,
         ]);
     }
+    if sweep.signals.iter().flatten().any(|signal| signal.series().is_some()) {
+        table.add_column(
+            "rmse_pooled",
+            rows.iter().map(|row| row.pooled.map(|pooled| pooled.rmse).into()),
+        );
+    }
     if let Some(swept) = &sweep.axes.parameter {
         table.add_column(&swept.name, rows.iter().map(|row| row.parameter.into()));
     }
@@ -57,19 +63,19 @@ pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
 
 /// Every trial's error, as Parquet.
 fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
-    let mut trials: Vec<(&Row, usize, usize)> = Vec::new();
+    let mut trials: Vec<(&Row, usize, (usize, f64))> = Vec::new();
     for row in rows {
-        for (instance, errors) in row.errors.iter().enumerate() {
-            trials.extend((0..errors.len()).map(|trial| (row, instance, trial)));
+        for instance in 0..row.errors.len() {
+            trials.extend(row.trials(instance).map(|trial| (row, instance, trial)));
         }
     }
     let text = |name: &str, get: for<'r> fn(&'r Row) -> &'r str| {
         Column::new(name.into(), trials.iter().map(|(row, ..)| get(row)).collect::<Vec<_>>())
     };
-    let whole = |name: &str, get: fn(&(&Row, usize, usize)) -> usize| {
+    let whole = |name: &str, get: fn(&(&Row, usize, (usize, f64))) -> usize| {
         Column::new(name.into(), trials.iter().map(|trial| get(trial) as i64).collect::<Vec<_>>())
     };
-    let number = |name: &str, get: fn(&(&Row, usize, usize)) -> Option<f64>| {
+    let number = |name: &str, get: fn(&(&Row, usize, (usize, f64))) -> Option<f64>| {
         Column::new(name.into(), trials.iter().map(get).collect::<Vec<_>>())
     };
     let mut columns = vec![
@@ -77,12 +83,12 @@ fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
         text("signal", |row| &row.signal.name),
         text("method", |row| row.method),
         whole("nodes", |(row, ..)| row.network.nodes),
-        whole("bandwidth", |(row, ..)| row.signal.bandwidth),
+        whole("bandwidth", |(row, ..)| row.signal.bandwidth_at(row.samples)),
         whole("samples", |(row, ..)| row.samples),
         number("snr_db", |(row, ..)| row.snr_db),
         whole("instance", |&(_, instance, _)| instance),
-        whole("trial", |&(.., trial)| trial),
-        number("rmse", |&(row, instance, trial)| Some(row.errors[instance][trial])),
+        whole("trial", |&(.., (trial, _))| trial),
+        number("rmse", |&(.., (_, error))| Some(error)),
     ];
     columns.extend(
         sweep.axes.parameter.as_ref().map(|swept| number(&swept.name, |(row, ..)| row.parameter)),

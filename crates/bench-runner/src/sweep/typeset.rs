@@ -52,7 +52,7 @@ impl<'a> Sheet<'a> {
         };
         let letters =
             sweep.methods.iter().map(|method| method.name.chars().count()).fold(10, usize::max);
-        let room = USUAL_INCHES - letters as f64 * INCHES_PER_LETTER;
+        let room = page.width.unwrap_or(USUAL_INCHES) - letters as f64 * INCHES_PER_LETTER;
         let most_columns = ((room / INCHES_PER_COLUMN) as usize).max(3);
         let mut blocks = vec![ranking_block(&ranking.methods)];
         for (heading, members) in group(sweep, rows) {

@@ -69,7 +69,7 @@ fn a_command_needs_permission_and_gets_no_shell() {
     let request: serde_json::Value = serde_json::from_str(&folder.read("request")).unwrap();
     assert_eq!(
         Vec::from_iter(request.as_object().unwrap().keys()),
-        ["bandwidth", "graph", "nodes", "samples", "seed"]
+        ["bandwidth", "coordinates", "degrees", "graph", "nodes", "samples", "seed"]
     );
 }
 

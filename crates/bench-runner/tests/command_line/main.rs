@@ -9,6 +9,7 @@ mod pages;
 mod paper;
 mod released;
 mod reports;
+mod series;
 mod store;
 mod sweeps;
 mod tables;

@@ -25,8 +25,8 @@ pub use rebuild::Reconstruction;
 pub use score::{Evaluation, Score};
 
 use crate::cache::Kept;
-use crate::past::Past;
-use crate::{Error, Estimator, GraphCache, Params, Registry, Sampler};
+use crate::past::{Past, Purpose};
+use crate::{Error, Estimator, GraphCache, Params, Problem, Registry, Sampler};
 
 /// A network and its past, on which to place sensors, rebuild snapshots and score both.
 ///
@@ -235,6 +235,18 @@ impl Fitted {
         signals: &[f64],
     ) -> Result<Score, Error> {
         self.ask(&[], |context| context.score_with((sampler, estimator), samples, rng, signals))
+    }
+
+    /// Calls `ask` with the problem of choosing this many sensors, without the options' rules.
+    ///
+    /// # Errors
+    /// If the bandwidth does not fit the graph, or `ask` fails.
+    pub fn with_problem<T>(
+        &self,
+        samples: usize,
+        ask: impl FnOnce(Problem) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.ask(&[], |context| ask(context.problem(samples, Purpose::Selecting { samples })?))
     }
 
     /// `given`, with the basis and μ that this model gives a method that takes them.

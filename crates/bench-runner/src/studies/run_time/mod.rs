@@ -165,7 +165,7 @@ impl RunTime {
         let measure = |method: &Method| -> Result<Run> {
             let pipeline = &method.pipelines[0];
             let uses_exact = matches!(
-                pipeline.sampler_facts.basis,
+                pipeline.sampler.facts.basis,
                 Some(BasisChoice::Exact | BasisChoice::Prior)
             );
             let (picks, seconds) = timed(|| {
@@ -173,7 +173,7 @@ impl RunTime {
                 let problem =
                     trials.problem(pipeline, if uses_exact { &warm } else { &cache }, noise)?;
                 Ok(problem.select(
-                    &*pipeline.sampler,
+                    &*pipeline.sampler.built,
                     self.samples(signal),
                     &mut trials.stream(&method.name, 0),
                 )?)
