@@ -143,5 +143,9 @@ pub fn digest(sweep: &Sweep, page: &Page, rows: &[Row]) -> String {
     let [first, last] = [f64::min, f64::max]
         .map(|pick| significant(places.iter().copied().reduce(pick).unwrap_or(0.0), 6));
     let measure = y_label(sweep, page);
-    format!("  {measure} as {} goes from {first} to {last}\n{table}", x_label(sweep))
+    let label = x_label(sweep);
+    if first == last {
+        return format!("  {measure} at {label} = {first}\n{table}");
+    }
+    format!("  {measure} as {label} goes from {first} to {last}\n{table}")
 }

@@ -127,3 +127,18 @@ awk -F, '{ print $1, $1, $1 }' "$(file readings)""#,
     let first = &folder.table("a/comparisons.csv")[1];
     assert_eq!([&first["against"], &first["pairs"]], ["Last", "2"]);
 }
+
+#[test]
+fn the_studys_methods_run_on_its_simulated_network() {
+    let include = study("real-networks.toml");
+    let [points, signals] = ["simulated/points.csv", "simulated/signals.csv"].map(study);
+    let folder = Folder::with(&format!(
+        "include = {include:?}\nonly.graph = []\ntrials = 4\nsweep.samples.per_node = 0.1\n\
+         graph = [{{ name = \"G\", file = {points:?}, points = true }}]\n\
+         signal = [{{ name = \"S\", file = {signals:?}, past = 0.5 }}]\n"
+    ));
+    folder.ok("a.toml");
+    // The field's own deviation is about 3.
+    let rows = folder.rows("a");
+    assert!(rows.len() > 10 && rows.iter().all(|row| number(row, "rmse_pooled") < 5.0), "{rows:?}");
+}
