@@ -119,7 +119,13 @@ pub fn error_curves(
     note: &str,
     curves: Vec<(&str, Vec<(f64, f64)>)>,
 ) -> Result<Figure, Error> {
-    let mut panel = Panel::new("", Axis::linear(along), Axis::linear(error).shedding_outliers());
+    // One method that explodes would flatten the others, but a single curve is shown whole.
+    let error = if curves.len() > 1 {
+        Axis::linear(error).shedding_outliers()
+    } else {
+        Axis::linear(error)
+    };
+    let mut panel = Panel::new("", Axis::linear(along), error);
     for (method, mut points) in curves {
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         let add = |series: Series, (along, error)| series.point(along, error, 0.0);

@@ -37,6 +37,8 @@ mod posterior;
 mod readings;
 mod space;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use design::Design;
 pub use error::Error;

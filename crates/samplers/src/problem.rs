@@ -134,13 +134,21 @@ impl<'a> Problem<'a> {
     /// The Gaussian design in which up to `samples` sensors are placed, without any yet.
     pub(crate) fn design(&self, samples: usize) -> Result<Arc<Design>, Error> {
         self.designs.get(samples, || {
-            let (space, importance) = (self.cache.space(), self.rules.importance.as_deref());
-            let count = self.rules.likely_count(&self.open_nodes(), self.required.len(), samples);
-            Ok(match self.past() {
-                Some(past) => past.model().design(&space, count, self.required, importance)?,
-                None => Design::spectral(&space, count, importance)?,
-            })
+            let Some(past) = self.past() else { return self.spectral_design(samples) };
+            let (count, importance) =
+                (self.likely_count(samples), self.rules.importance.as_deref());
+            Ok(past.model().design(&self.cache.space(), count, self.required, importance)?)
         })
+    }
+
+    /// The design that the graph alone gives.
+    pub(crate) fn spectral_design(&self, samples: usize) -> Result<Design, Error> {
+        let (count, importance) = (self.likely_count(samples), self.rules.importance.as_deref());
+        Ok(Design::spectral(&self.cache.space(), count, importance)?)
+    }
+
+    fn likely_count(&self, samples: usize) -> usize {
+        self.rules.likely_count(&self.open_nodes(), self.required.len(), samples)
     }
 
     /// The graph's shared bases.

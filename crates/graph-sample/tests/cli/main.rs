@@ -3,7 +3,8 @@
 mod answers;
 mod files;
 mod manners;
-mod real_networks;
+mod released;
+mod rules;
 mod tutorial;
 
 use std::fs;

@@ -61,7 +61,7 @@ impl Design {
     ) -> Result<Self, Error> {
         let weights = weights(importance, covariance.nodes())?;
         let (members, total) = (Vec::from_iter(0..weights.len()), weights.iter().sum());
-        let part = Part::new(covariance, weights, exec)?;
+        let part = Part::new(covariance, None, weights, exec)?;
         Ok(Self::of_parts(vec![(members, part)], 0.0, total, calibration))
     }
 
@@ -128,6 +128,8 @@ impl Design {
     }
 
     /// For each node, how much weighted variance a sensor there would remove, in a common unit.
+    /// A [spectral](Self::spectral) design leaves out the node's own noise, and settles near ties
+    /// for the better-joined node.
     pub fn gains(&self) -> &[f64] {
         &self.gains
     }

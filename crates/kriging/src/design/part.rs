@@ -42,6 +42,16 @@ struct Prior {
     floors: Vec<f64>,
     /// The weighted floors of the nodes that count in the error but were left out of this part.
     outside: f64,
+    bias: Option<Bias>,
+}
+
+/// How the gains depart from the fall in error, where the model is only a guide.
+#[derive(Debug)]
+pub(super) struct Bias {
+    /// So much of each node's variance is noise, whose removal at a sensor's own node is no gain.
+    pub noise: f64,
+    /// Each node's gain is multiplied by this.
+    pub favour: Vec<f64>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -71,7 +81,12 @@ pub(super) struct Part {
 }
 
 impl Part {
-    pub fn new(covariance: &Covariance, weights: Vec<f64>, exec: &Exec) -> Result<Self, Error> {
+    pub fn new(
+        covariance: &Covariance,
+        bias: Option<Bias>,
+        weights: Vec<f64>,
+        exec: &Exec,
+    ) -> Result<Self, Error> {
         let size = weights.len();
         let mut floors: Vec<f64> =
             (0..size).map(|node| FLOOR * covariance.variance(node)).collect();
@@ -92,7 +107,7 @@ impl Part {
             }
         };
         exec.check_stop()?;
-        Ok(Self::without_sensors(Prior { form, weights, floors, outside: 0.0 }, None, exec))
+        Ok(Self::without_sensors(Prior { form, weights, floors, outside: 0.0, bias }, None, exec))
     }
 
     /// `error` is the prior's, if more nodes count than are held.
@@ -124,7 +139,7 @@ impl Part {
 
     /// A part without sensors that holds only `kept`, but whose error still counts every node.
     pub fn among(&self, kept: &[usize]) -> Self {
-        let Prior { form, weights, floors, outside } = &*self.prior;
+        let Prior { form, weights, floors, outside, .. } = &*self.prior;
         let form = match form {
             Form::Dense { covariance, squared } => Form::Dense {
                 covariance: submatrix(covariance, kept, kept),
@@ -140,7 +155,8 @@ impl Part {
         let left_out = crate::others(weights.len(), kept);
         let outside =
             outside + left_out.iter().map(|&node| weights[node] * floors[node]).sum::<f64>();
-        let prior = Prior { form, weights: at_kept(weights), floors: at_kept(floors), outside };
+        let prior =
+            Prior { form, weights: at_kept(weights), floors: at_kept(floors), outside, bias: None };
         Self::without_sensors(prior, Some(self.error), &Exec::sequential())
     }
 
@@ -169,14 +185,21 @@ impl Part {
         self.prior.weights[node]
     }
 
-    /// By how much the error would fall with a sensor at `node`.
+    /// By how much the error would fall with a sensor at `node`, under the bias.
     #[inline]
     pub fn gain(&self, node: usize) -> f64 {
         let variance = self.variance(node);
         if variance == 0.0 {
             return 0.0;
         }
-        (self.nodes[node].reach / variance).max(self.weight(node) * variance)
+        let weight = self.weight(node);
+        let reach = self.nodes[node].reach.max(weight * variance * variance);
+        match &self.prior.bias {
+            Some(Bias { noise, favour }) => {
+                favour[node] * (reach - weight * noise * (2.0 * variance - noise)) / variance
+            }
+            None => reach / variance,
+        }
     }
 
     /// The root of the variance that a sensor at `node` would take from each node.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use gsp_core::{Basis, Exec, Factor, dot, exact_basis};
 
-use super::part::Part;
+use super::part::{Bias, Part};
 use super::regions::{self, Region};
 use super::{Design, weights};
 use crate::covariance::Covariance;
@@ -14,6 +14,10 @@ use crate::{Error, Space};
 
 /// Real signals are rough: this much of a node's variance is its own.
 const NUGGET: f64 = 0.2;
+/// Nodes of a tight cluster or a twig have nearly the same row, and so nearly the same gain. This
+/// slight power of the degree prefers the most central of them, and not the first in the file.
+const DEGREE_POWER: f64 = 0.01;
+const LEAST_DEGREE: f64 = 1e-6;
 /// A component that needs more eigenvectors than this is cut into regions, unless it is so small
 /// that a dense decomposition is quick.
 const MOST_EIGENVECTORS: f64 = 100.0;
@@ -62,6 +66,9 @@ impl Design {
                 }
             }
         }
+        let degrees = space.laplacian.degrees();
+        let largest = degrees.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let favour = |&node: &usize| (degrees[node] / largest).max(LEAST_DEGREE).powf(DEGREE_POWER);
         let part_of = |region: Region, exec: &Exec| {
             let size = region.nodes.len();
             let basis = match rank_of(&region.nodes) {
@@ -79,7 +86,8 @@ impl Design {
             let factor = Arc::new(unit_rows(basis, size));
             let covariance = Covariance::LowRank { factor, diagonal: vec![NUGGET; size] };
             let weights = region.nodes.iter().map(|&node| weights[node]).collect();
-            Ok::<_, Error>((region.nodes, Part::new(&covariance, weights, exec)?))
+            let bias = Bias { noise: NUGGET, favour: region.nodes.iter().map(favour).collect() };
+            Ok::<_, Error>((region.nodes, Part::new(&covariance, Some(bias), weights, exec)?))
         };
         // A region with much of the network gets every core, and the others one each.
         let (large, small): (Vec<_>, Vec<_>) =

@@ -19,16 +19,10 @@ impl Calibration {
 
     /// From numbers of sensors, in ascending order, with their ratios of squared error to variance.
     pub fn through(ratios: Vec<(usize, f64)>) -> Self {
-        let knots =
-            ratios.iter().map(|&(count, ratio)| [(count.max(1) as f64).ln(), ratio.ln() / 2.0]);
+        let knots = ratios
+            .iter()
+            .map(|&(count, ratio)| [(count.max(1) as f64).ln(), ratio.max(LEAST_RATIO).ln() / 2.0]);
         Self { unit: 1.0, knots: knots.collect() }
-    }
-
-    /// The ratio of squared error to variance, from each fold's sums of both. `None` if no value
-    /// was scored.
-    pub fn ratio(folds: &[[f64; 2]]) -> Option<f64> {
-        let [seen, predicted] = [0, 1].map(|part| folds.iter().map(|fold| fold[part]).sum::<f64>());
-        (predicted > 0.0).then(|| (seen / predicted).max(LEAST_RATIO))
     }
 
     #[must_use]

@@ -23,6 +23,9 @@ const START: [usize; 2] = [4, 1];
 /// Each fold chooses up to this many sensors. One further trial reads all but every eighth node.
 const MOST_PICKS: usize = 64;
 const UNREAD_STEP: usize = 8;
+/// A stretch far worse than the others, such as a simulation's first hours or a faulty logger's
+/// last, would otherwise decide the blend and the scale alone.
+const WORST_FOLD: f64 = 9.0;
 /// A fold's snapshots are not thinned below this.
 const LEAST_SNAPSHOTS: usize = 24;
 
@@ -99,18 +102,33 @@ pub(super) fn validate(
         (0..counts.len()).filter(|&trial| aims.contains(&counts[trial])).collect();
     let blend = descend(|blend| match errors(blend, &aimed, false) {
         Ok(folds) => {
-            let total = |trial: usize| folds.iter().map(|fold| fold[trial][0]).sum::<f64>();
-            Ok((0..aimed.len()).map(|trial| (total(trial) + f64::MIN_POSITIVE).ln()).sum())
+            // A bad stretch may be a fault or may come again, so a blend is judged both ways.
+            let cost = |trial: usize| {
+                let errors: Vec<f64> = folds.iter().map(|fold| fold[trial][0]).collect();
+                [errors.iter().sum(), robust_sum(errors)].map(|sum| (sum + f64::MIN_POSITIVE).ln())
+            };
+            Ok((0..aimed.len()).flat_map(cost).sum())
         }
         Err(Error::Core(gsp_core::Error::Decomposition(_))) => Ok(f64::INFINITY),
         Err(error) => Err(error),
     })?;
     let scored = errors(blend, &Vec::from_iter(0..counts.len()), true)?;
     let ratio = |(trial, &count): (usize, &usize)| {
-        let folds: Vec<[f64; 2]> = scored.iter().map(|fold| fold[trial]).collect();
-        Some((if count == most { last_count } else { count }, Calibration::ratio(&folds)?))
+        let [seen, predicted] =
+            [0, 1].map(|part| scored.iter().map(|fold| fold[trial][part]).collect::<Vec<_>>());
+        let predicted: f64 = predicted.iter().sum();
+        let count = if count == most { last_count } else { count };
+        (predicted > 0.0).then(|| (count, robust_sum(seen) / predicted))
     };
     Ok((blend, Calibration::through(counts.iter().enumerate().filter_map(ratio).collect())))
+}
+
+/// The sum of the folds' squared errors, in which none counts for more than [`WORST_FOLD`] typical ones.
+fn robust_sum(mut errors: Vec<f64>) -> f64 {
+    let cap = crate::median(&mut errors)
+        .filter(|&typical| typical > 0.0)
+        .map_or(f64::MAX, |typical| WORST_FOLD * typical);
+    errors.iter().map(|error| error.min(cap)).sum()
 }
 
 /// The blend of least `cost`: the best share, the best nugget for it, and so on in turn.

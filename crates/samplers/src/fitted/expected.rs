@@ -1,6 +1,7 @@
 //! The errors to expect from a set of sensors.
 
-use gsp_core::Factor;
+use gsp_core::{Exec, Factor};
+use kriging::Design;
 
 use super::{Context, Note, Placement, Settings};
 use crate::gaussian::{Sequence, variances};
@@ -68,28 +69,15 @@ impl Context<'_> {
         placement: &mut Placement,
     ) -> Result<(), Error> {
         let (design, exec) = (problem.design(samples)?, problem.exec());
-        let (mut among, mut errors) = (design.among(&placement.nodes), Vec::new());
-        for pick in 0..placement.nodes.len() {
-            exec.proceed("expected errors", pick, placement.nodes.len())?;
-            among.add(pick, exec);
-            errors.push(among.rmse());
-        }
-        // The scale varies with the count, which must not make fewer sensors look better than more.
-        (1..errors.len())
-            .rev()
-            .for_each(|pick| errors[pick - 1] = errors[pick - 1].max(errors[pick]));
+        let (errors, among) = errors_after(&design, &placement.nodes, exec)?;
         if placement.nodes.len() == problem.required().len() {
             let without = |pick| exec.check_stop().map(|()| among.rmse_without(pick, exec));
             placement.rmse_without =
                 Some((0..errors.len()).map(without).collect::<Result<_, _>>()?);
         }
         if self.options.node_deviations {
-            let mut design = (*design).clone();
-            for (done, &node) in placement.nodes.iter().enumerate() {
-                exec.proceed("the error at each node", done, placement.nodes.len())?;
-                design.add(node, exec);
-            }
-            placement.deviations = Some(design.deviations());
+            placement.deviations =
+                Some(deviations_after((*design).clone(), &placement.nodes, exec)?);
         }
         placement.error_source =
             Some(if self.past.is_some() { ErrorSource::Model } else { ErrorSource::Relative });
@@ -135,23 +123,15 @@ impl Context<'_> {
         placement: &mut Placement,
     ) -> Result<(), Error> {
         let picks = placement.nodes.clone();
-        // Held-out snapshots cannot score a node that has no readings in them.
-        if !past.model().unseen_nodes().is_empty() {
-            return self.expect_by_design(problem, picks.len(), placement);
-        }
         let mu = match self.options.mu.filter(|_| settings.basis == Some(BasisChoice::Prior)) {
             Some(mu) => mu,
             None => past.noise(problem, Purpose::Rebuilding(&picks))?,
         };
         let prior = past.prior(self.cache)?;
         let mut errors = prior.errors_after(&picks, mu)?;
-        // Nor does it follow, where the nodes left have never varied, that they never will.
-        if errors.iter().take(problem.nodes() - 1).any(|&error| error == 0.0) {
-            return self.expect_by_design(problem, picks.len(), placement);
-        }
         let rises = errors.windows(2).any(|pair| pair[1] > pair[0]);
         (1..errors.len()).for_each(|pick| errors[pick] = errors[pick].min(errors[pick - 1]));
-        placement.notes.extend(rises.then_some(Note::SmoothedErrors));
+        let mut source = if rises { ErrorSource::Smoothed } else { ErrorSource::HeldOut };
         if self.options.node_deviations {
             let (modelled, excess) =
                 (variances(&prior.factor(), &picks, mu)?, prior.excess_variances(&picks, mu)?);
@@ -160,11 +140,59 @@ impl Context<'_> {
             picks.iter().for_each(|&node| deviations[node] = 0.0);
             placement.deviations = Some(deviations);
         }
-        placement.error_source =
-            Some(if rises { ErrorSource::Smoothed } else { ErrorSource::HeldOut });
-        placement.expected_rmse = Some(errors);
+        // Held-out snapshots cannot score a node that has no readings in them, so a model does.
+        if let unseen @ [_, ..] = past.model().unseen_nodes() {
+            let (mut is_unseen, exec) = (vec![0.0; problem.nodes()], problem.exec());
+            unseen.iter().for_each(|&node| is_unseen[node] = 1.0);
+            let design = past.model().design(
+                &self.cache.space(),
+                picks.len(),
+                problem.required(),
+                Some(&is_unseen),
+            )?;
+            let share = unseen.len() as f64 / problem.nodes() as f64;
+            for (error, modelled) in errors.iter_mut().zip(errors_after(&design, &picks, exec)?.0) {
+                *error = (*error * (1.0 - share).sqrt()).hypot(modelled * share.sqrt());
+            }
+            if let Some(deviations) = &mut placement.deviations {
+                let modelled = deviations_after(design, &picks, exec)?;
+                unseen.iter().for_each(|&node| deviations[node] = modelled[node]);
+            }
+            source = ErrorSource::Model;
+        }
+        // That the nodes left have never varied does not mean that they never will.
+        if errors.iter().take(problem.nodes() - 1).any(|&error| error == 0.0) {
+            return self.expect_by_design(problem, picks.len(), placement);
+        }
+        placement.notes.extend(rises.then_some(Note::SmoothedErrors));
+        (placement.error_source, placement.expected_rmse) = (Some(source), Some(errors));
         Ok(())
     }
+}
+
+/// The design's RMSE after each of the picks, and the design among them with all in place.
+fn errors_after(
+    design: &Design,
+    picks: &[usize],
+    exec: &Exec,
+) -> Result<(Vec<f64>, Design), Error> {
+    let (mut among, mut errors) = (design.among(picks), Vec::new());
+    for pick in 0..picks.len() {
+        exec.proceed("expected errors", pick, picks.len())?;
+        among.add(pick, exec);
+        errors.push(among.rmse());
+    }
+    // The scale varies with the count, which must not make fewer sensors look better than more.
+    (1..errors.len()).rev().for_each(|pick| errors[pick - 1] = errors[pick - 1].max(errors[pick]));
+    Ok((errors, among))
+}
+
+fn deviations_after(mut design: Design, picks: &[usize], exec: &Exec) -> Result<Vec<f64>, Error> {
+    for (done, &node) in picks.iter().enumerate() {
+        exec.proceed("the error at each node", done, picks.len())?;
+        design.add(node, exec);
+    }
+    Ok(design.deviations())
 }
 
 /// √(μ trace (V_SᵀV_S + μI)⁻¹ / K) for each prefix S of the picks.

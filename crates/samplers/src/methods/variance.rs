@@ -5,10 +5,12 @@ mod exhaustive;
 mod search;
 mod step;
 
+use std::sync::Arc;
+
 use gsp_core::Stream;
 use kriging::Design;
 
-use crate::greedy::extend;
+use crate::greedy::{extend, grow};
 use crate::rules::Ledger;
 use crate::{Aim, Entry, Error, Problem, Properties, Sampler, SamplerEntry};
 use step::Step;
@@ -36,11 +38,24 @@ impl Sampler for Variance {
             return Ok(problem.required().to_vec());
         }
         let (ledger, design) = (Ledger::new(problem, samples)?, problem.design(samples)?);
-        let picks = match exhaustive::best(problem, &design, &ledger)? {
-            Some(picks) => picks,
-            None => search::best(problem, &design, ledger)?,
-        };
-        best_first(problem, &design, &picks)
+        if let Some(picks) = exhaustive::best(problem, &design, &ledger)? {
+            return best_first(problem, &design, &picks);
+        }
+        // A past of the installed sensors alone tells how large the errors are, but its smooth
+        // covariances would send new sensors to the ends of the network.
+        let is_unmeasured =
+            problem.past().is_some_and(|past| past.model().is_only_of(problem.required()));
+        let design =
+            if is_unmeasured { Arc::new(problem.spectral_design(samples)?) } else { design };
+        // Without data the design is only a guide, and fitting it more closely gains nothing real.
+        if (is_unmeasured || problem.past().is_none()) && problem.rules().are_plain() {
+            return grow(
+                &mut Step::new((*design).clone(), Aim::Mean, None, problem.exec()),
+                problem,
+                samples,
+            );
+        }
+        best_first(problem, &design, &search::best(problem, &design, ledger)?)
     }
 
     fn properties(&self) -> Properties {

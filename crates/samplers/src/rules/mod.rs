@@ -222,6 +222,11 @@ impl Rules {
         self.budget.is_some() || !self.quotas.is_empty() || self.min_distance.is_some()
     }
 
+    /// Whether every set is allowed, and judged by its plain mean error.
+    pub(crate) fn are_plain(&self) -> bool {
+        !self.restrict() && self.importance.is_none() && self.aim == Aim::Mean
+    }
+
     /// Refuses a sampler that would ignore a rule.
     pub(crate) fn check_sampler(&self, properties: Properties) -> Result<(), Error> {
         const GREEDY: &str = "variance, or a greedy method such as fagod or gfs";

@@ -7,6 +7,7 @@ mod estimators;
 mod normalised;
 mod reference;
 mod requests;
+mod rules;
 mod theory;
 
 use graphs::{Graph, Model};
