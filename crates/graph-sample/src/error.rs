@@ -1,7 +1,5 @@
 //! Why a run ended early, and its exit status.
 
-use std::process::ExitCode;
-
 /// Bad usage, or a run that failed.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -28,12 +26,12 @@ pub enum Error {
 
 impl Error {
     /// 2 for bad usage, as clap gives, and 1 for a failed run.
-    pub fn exit_code(&self) -> ExitCode {
+    pub fn exit_status(&self) -> u8 {
         match self {
             Self::Usage(_)
             | Self::Graph(graphs::Error::Parameter { .. })
-            | Self::Method(samplers::Error::UnknownName { .. }) => ExitCode::from(2),
-            _ => ExitCode::FAILURE,
+            | Self::Method(samplers::Error::UnknownName { .. }) => 2,
+            _ => 1,
         }
     }
 }

@@ -48,10 +48,6 @@ impl<'a> Tables<'a> {
         self.graph
     }
 
-    pub fn note(&self, note: &str) {
-        self.console.note(note);
-    }
-
     /// The model of `--history`, and the options of its flags. The files read after it may use the
     /// history's names for the nodes.
     pub fn model(&mut self, model: &Model) -> Result<(Fitted, Options), Error> {

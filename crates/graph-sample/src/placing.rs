@@ -103,9 +103,6 @@ impl Placing {
             |column: &Option<String>| column.as_ref().map(|name| sites.amounts(name)).transpose();
         (rules.costs, rules.importance) = (amounts(&self.cost)?, amounts(&self.importance)?);
         rules.groups = self.group.as_ref().map(|name| sites.labels(name)).transpose()?;
-        if rules.groups.is_some() && rules.quotas.is_empty() {
-            tables.note("--group has no effect without --quota");
-        }
         rules
             .check(tables.graph().nodes())
             .map_err(|error| Error::Failed(format!("{}: {error}", path.display())))

@@ -49,11 +49,12 @@ use error::{Fault, Notes, count};
 pub use gaps::mark_gaps;
 pub use in_memory::{graph_from_edges, graph_from_matrix};
 pub use naming::match_labels;
-pub use node_list::read_nodes;
+pub use node_list::{find_nodes, read_nodes};
 pub use options::{GraphOptions, Missing, OptionError, ReadAs, Repeats, Symmetrize, TableOptions};
 use points::Points;
 pub use signals::{Signals, read_signals, read_signals_with};
-pub use sites::{Sites, read_sites};
+pub use sites::{Sites, parse_sites, read_sites};
+pub use source::Source;
 pub use write::{Cell, Number, write_edge_list, write_graphml, write_matrix_market};
 
 use crate::Graph;
@@ -85,7 +86,24 @@ enum Content {
 /// If the file cannot be read, is malformed or ambiguous, is past one of the
 /// [limits](crate::limits), or holds no undirected graph with positive weights.
 pub fn read_graph(path: &Path, options: &GraphOptions) -> Result<Loaded<Graph>, ReadError> {
-    load(path, |bytes, notes| {
+    parse_graph(Source::read(path)?, options)
+}
+
+/// [`read_graph`] of content that is in memory already.
+///
+/// ```
+/// use graphs::io::{Source, parse_graph};
+///
+/// let source = Source::new("pipes", b"from,to\nMill,Quay\n".to_vec());
+/// assert_eq!(parse_graph(source, &Default::default())?.value.name(1), "Quay");
+/// # Ok::<(), graphs::io::ReadError>(())
+/// ```
+///
+/// # Errors
+/// As [`read_graph`].
+pub fn parse_graph(source: Source, options: &GraphOptions) -> Result<Loaded<Graph>, ReadError> {
+    let path = source.path.clone();
+    source.parse(|bytes, notes| {
         let content = match binary::read(&bytes, options, notes)? {
             Some(content) => {
                 drop(bytes);
@@ -94,7 +112,7 @@ pub fn read_graph(path: &Path, options: &GraphOptions) -> Result<Loaded<Graph>, 
             None => text::read(bytes, options, notes)?,
         };
         let mut graph = into_graph(content, options, notes)?;
-        graph.origin.path = Some(path.to_owned());
+        graph.origin.path = Some(path);
         Ok(graph)
     })
 }
@@ -116,20 +134,11 @@ fn into_graph(content: Content, options: &GraphOptions, notes: &mut Notes) -> Re
     Ok(graph)
 }
 
-/// Hands a file's bytes to `parse`, and puts the path on its notes and its error.
 fn load<T>(
     path: &Path,
     parse: impl FnOnce(Vec<u8>, &mut Notes) -> Result<T, Fault>,
 ) -> Result<Loaded<T>, ReadError> {
-    let mut notes = Notes::new();
-    let (value, digest) = source::read_file(path)
-        .and_then(|(bytes, digest)| {
-            foreign::check_bytes(&bytes)?;
-            Ok((parse(bytes, &mut notes)?, digest))
-        })
-        .map_err(|fault| fault.in_file(path))?;
-    let notes = notes.iter().map(|note| format!("{}: {note}", path.display())).collect();
-    Ok(Loaded { value, notes, digest })
+    Source::read(path)?.parse(parse)
 }
 
 /// Applies the readers' rules to data that came from no file.

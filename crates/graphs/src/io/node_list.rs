@@ -8,7 +8,7 @@ use super::lookup::Lookup;
 use super::naming::{Evidence, best_lookup, naming_column};
 use super::text::headings::{is_naming_heading, is_units_row};
 use super::text::{Grid, Table, Text};
-use super::{Loaded, ReadError, TableOptions, load};
+use super::{Loaded, ReadError, TableOptions, in_memory, load};
 use crate::Graph;
 
 /// Reads node names, one a line or in a table's `node` column, and gives their indices in the
@@ -35,16 +35,52 @@ pub fn read_nodes(
                 Ok(positions) => positions,
                 Err(fault) => in_a_column(text, own(), options, notes)?.ok_or(fault)?,
             };
-            let mut seen = HashSet::new();
-            let distinct: Vec<usize> = positions.into_iter().filter(|&p| seen.insert(p)).collect();
-            let nodes: Vec<usize> = distinct.iter().filter_map(|&p| lookup.node_at(p)).collect();
-            if nodes.len() < distinct.len() {
-                let dropped = count(distinct.len() - nodes.len(), "node");
-                notes.push(format!("ignored {dropped} {}", lookup.why_left_out()));
-            }
-            Ok(nodes)
+            Ok(nodes_at(positions, &lookup, notes))
         })
     })
+}
+
+/// [`read_nodes`] of names that are in memory already.
+///
+/// ```
+/// let pair = gsp_core::Laplacian::from_edges(2, &[(0, 1, 1.0)])?;
+/// let graph = graphs::Graph::new(pair).with_labels(vec!["Mill".into(), "Quay".into()])?;
+/// let find = |names: &[&str]| graphs::io::find_nodes(names, &graph, &Default::default());
+/// assert_eq!(find(&["quay", "Mill", "Quay"])?.value, [1, 0]);
+/// assert!(find(&["Brest", "Rennes"]).is_err());
+/// # Ok::<(), graphs::Error>(())
+/// ```
+///
+/// # Errors
+/// If a name is not the graph's.
+pub fn find_nodes(
+    names: &[impl AsRef<str>],
+    graph: &Graph,
+    options: &TableOptions,
+) -> Result<Loaded<Vec<usize>>, crate::Error> {
+    let names: Vec<&str> = names.iter().map(AsRef::as_ref).collect();
+    let own = Lookup::new(graph, options.aliases.as_deref());
+    let lookup = best_lookup(own, |lookup| Evidence::in_list(&names, lookup));
+    let position = |name: &&str| {
+        let unknown = || format!("{} is not a node: {}", quoted(name), lookup.describe());
+        lookup.position(name).ok_or_else(|| Fault::new(unknown()))
+    };
+    in_memory(|notes| {
+        let positions = names.iter().map(position).collect::<Result<_, _>>()?;
+        Ok(nodes_at(positions, &lookup, notes))
+    })
+}
+
+/// The nodes at `positions`, each once.
+fn nodes_at(positions: Vec<usize>, lookup: &Lookup, notes: &mut Notes) -> Vec<usize> {
+    let mut seen = HashSet::new();
+    let distinct: Vec<usize> = positions.into_iter().filter(|&p| seen.insert(p)).collect();
+    let nodes: Vec<usize> = distinct.iter().filter_map(|&p| lookup.node_at(p)).collect();
+    if nodes.len() < distinct.len() {
+        let dropped = count(distinct.len() - nodes.len(), "node");
+        notes.push(format!("ignored {dropped} {}", lookup.why_left_out()));
+    }
+    nodes
 }
 
 fn unknown(name: &str, line: usize, lookup: &Lookup) -> Fault {

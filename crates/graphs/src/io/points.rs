@@ -80,6 +80,7 @@ impl Graph {
     ) -> Result<Loaded<Self>, Error> {
         in_memory(|notes| {
             doubt_origin(&positions, |point| format!("point {point}"), notes);
+            doubt_plane(&positions, notes);
             join(positions, neighbours, exec, notes)
         })
     }

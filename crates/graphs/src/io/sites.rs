@@ -9,7 +9,7 @@ use super::name_list::NameList;
 use super::naming::{Evidence, best_lookup, match_places, naming_column};
 use super::text::headings::{self, is_units_row};
 use super::text::{Grid, Numbers, Table, Text, is_missing, is_number, is_text};
-use super::{Loaded, ReadError, TableOptions, load};
+use super::{Loaded, ReadError, Source, TableOptions};
 use crate::Graph;
 use crate::attributes::{Attributes, Column};
 use crate::output::{same_file, unguard_cell};
@@ -126,7 +126,20 @@ pub fn read_sites(
             return Err(Fault::new(problem).in_file(path));
         }
     }
-    load(path, |bytes, notes| {
+    parse_sites(Source::read(path)?, graph, options)
+}
+
+/// [`read_sites`] of content that is in memory already.
+///
+/// # Errors
+/// If its rows are not the graph's nodes, each once.
+pub fn parse_sites(
+    source: Source,
+    graph: &Graph,
+    options: &TableOptions,
+) -> Result<Loaded<Sites>, ReadError> {
+    let (own, path) = (Lookup::new(graph, options.aliases.as_deref()), source.path.clone());
+    source.parse(|bytes, notes| {
         Text::read_table(bytes, options, notes, |text, notes| {
             let mut grid = Grid::new(&Table::new(&text.text, notes)?, notes)?;
             grid.trim();
@@ -142,11 +155,7 @@ pub fn read_sites(
                 is_features: text.is_features,
                 expects_commas: grid.expects_commas,
             };
-            Ok(Sites {
-                path: path.to_owned(),
-                table: Arc::new(table),
-                rows: (0..rows.len()).collect(),
-            })
+            Ok(Sites { path, table: Arc::new(table), rows: (0..rows.len()).collect() })
         })
     })
 }

@@ -2,16 +2,59 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::bufread::MultiGzDecoder;
 use gsp_core::ensure_memory;
 
-use super::error::{Fault, refuse};
+use super::error::{Fault, Notes, refuse};
+use super::{Loaded, ReadError, foreign};
 use crate::limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES};
 
+/// A file's content in memory, and the path that messages call it by.
+#[derive(Debug, Clone)]
+pub struct Source {
+    pub(super) path: PathBuf,
+    bytes: Vec<u8>,
+    digest: String,
+}
+
+impl Source {
+    /// Content that is not gzipped.
+    pub fn new(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
+        Self { path: name.into(), bytes, digest: String::new() }
+    }
+
+    /// Reads a file, and expands it if it is gzipped.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is empty, or is past one of the [limits](crate::limits).
+    pub fn read(path: &Path) -> Result<Self, ReadError> {
+        let (bytes, digest) = read_file(path).map_err(|fault| fault.in_file(path))?;
+        Ok(Self { path: path.to_owned(), bytes, digest })
+    }
+
+    /// The content.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Hands the bytes to `parse`, and puts the path on its notes and its error.
+    pub(super) fn parse<T>(
+        self,
+        parse: impl FnOnce(Vec<u8>, &mut Notes) -> Result<T, Fault>,
+    ) -> Result<Loaded<T>, ReadError> {
+        let (Self { path, bytes, digest }, mut notes) = (self, Notes::new());
+        let value = foreign::check_bytes(&bytes)
+            .and_then(|()| parse(bytes, &mut notes))
+            .map_err(|fault| fault.in_file(&path))?;
+        let notes = notes.iter().map(|note| format!("{}: {note}", path.display())).collect();
+        Ok(Loaded { value, notes, digest })
+    }
+}
+
 /// A file's bytes, expanded if it is gzipped, and the digest of those that were read.
-pub(super) fn read_file(path: &Path) -> Result<(Vec<u8>, String), Fault> {
+fn read_file(path: &Path) -> Result<(Vec<u8>, String), Fault> {
     let unreadable = |error: io::Error| {
         Fault::new(format!("cannot be read: {error}. Check the path and its permissions"))
     };

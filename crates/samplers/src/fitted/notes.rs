@@ -37,6 +37,8 @@ pub enum Note {
     MethodLeftOut { method: &'static str, reason: String },
     /// The budget buys no sensor beside the required ones.
     NothingAffordable,
+    /// The sites have groups, and no quota.
+    GroupsUnused,
     /// What a method had to say.
     FromMethod(String),
 }
@@ -81,6 +83,7 @@ impl fmt::Display for Note {
             }
             Self::MethodLeftOut { method, reason } => write!(f, "{method} is left out: {reason}"),
             Self::NothingAffordable => f.write_str("--budget buys no further sensor that keeps the rules"),
+            Self::GroupsUnused => f.write_str("--group has no effect without --quota"),
             Self::FromMethod(text) => f.write_str(text),
         }
     }

@@ -1,5 +1,6 @@
 //! What a user may set, and which defaults then hold.
 
+use super::Note;
 use crate::Rules;
 use crate::estimators::KRIGING;
 use crate::methods::VARIANCE;
@@ -47,6 +48,11 @@ pub(crate) enum Defaults {
 }
 
 impl Options {
+    /// A remark on rules that are given and do nothing.
+    pub(super) fn idle_rules(&self) -> Option<Note> {
+        (self.rules.groups.is_some() && self.rules.quotas.is_empty()).then_some(Note::GroupsUnused)
+    }
+
     /// `methods` are the samplers named beside the options' own.
     pub(super) fn defaults(&self, methods: &[&str]) -> Defaults {
         let mut methods = methods.iter().copied().chain(self.method.as_deref());

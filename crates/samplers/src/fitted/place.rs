@@ -174,6 +174,7 @@ impl<'a> Context<'a> {
                 .then_some(Note::UnusedSetting { method: entry.name, setting: "bandwidth" }),
             (samples > placement.nodes.len() && placement.nodes.len() == problem.required().len())
                 .then_some(Note::NothingAffordable),
+            self.options.idle_rules(),
         ];
         placement.notes.extend(
             remarks

@@ -62,7 +62,7 @@ impl Context<'_> {
         let only_judges = samples.is_empty()
             && self.options.rules.budget.is_none()
             && self.options.target_rmse.is_none();
-        let (mut scores, mut notes) = (Vec::new(), Vec::new());
+        let (mut scores, mut notes) = (Vec::new(), Vec::from_iter(self.options.idle_rules()));
         for &name in if !named.is_empty() {
             named
         } else if only_judges {

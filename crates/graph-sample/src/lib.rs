@@ -1,0 +1,49 @@
+//! `graph-sample`: places sensors on a network, and rebuilds the signal from their readings.
+//!
+//! This crate parses arguments and formats results. `graphs::io` reads the files, and
+//! `samplers::Fitted` does the mathematics.
+
+mod args;
+mod commands;
+mod console;
+mod error;
+mod inputs;
+mod node_table;
+mod outputs;
+mod placing;
+mod plot;
+mod reading;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+/// Runs the command, printing as it does, and gives its exit status. The first of the `arguments`
+/// is the program's name.
+///
+/// ```
+/// assert_eq!(graph_sample::run(["graph-sample", "--version"]), 0);
+/// assert_eq!(graph_sample::run(["graph-sample", "select"]), 2);
+/// ```
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    run_words(arguments.into_iter().map(Into::into).collect())
+}
+
+fn run_words(arguments: Vec<OsString>) -> u8 {
+    let command = match args::Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(usage) => {
+            // This is also how help and the version arrive; a closed pipe may cut them short.
+            let _ = usage.print();
+            return usage.exit_code() as u8;
+        }
+    };
+    let console = console::Console::new();
+    match commands::run(&command, &console) {
+        Ok(()) => 0,
+        Err(error) => {
+            console.error(&error);
+            error.exit_status()
+        }
+    }
+}
