@@ -43,9 +43,10 @@ def k_means(points: Array, count: int, rng: np.random.Generator) -> Array:
     return centres
 
 
-def select(points: Array, count: int, seed: int) -> list[int]:
+def select(points: Array, count: int) -> list[int]:
     """The node nearest to each centre of the tightest clustering."""
-    rng = np.random.default_rng(seed)
+    # The request's seed differs between methods, and all estimators should read the same sites.
+    rng = np.random.default_rng(0)
     tries = [squared_distances(points, k_means(points, count, rng)) for _ in range(STARTS)]
     picks: list[int] = []
     for distances in min(tries, key=lambda table: table.min(axis=1).sum()).T:
@@ -71,7 +72,7 @@ def main() -> None:
     request = json.loads(Path(path).read_text())
     points = plane(request)
     if "readings" not in request:
-        print(*select(points, request["samples"], request["seed"]))
+        print(*select(points, request["samples"]))
         return
     warnings.simplefilter("ignore")
     for readings in np.loadtxt(request["readings"], delimiter=",", ndmin=2):
