@@ -46,10 +46,12 @@ fn skeleton(name: &str) -> String {
     if let Some(number) = whole_number(name) {
         return number.to_string();
     }
-    let (mut skeleton, mut is_after_break) = (String::new(), false);
+    let (mut skeleton, mut is_after_break) = (String::with_capacity(name.len()), false);
     // Zeros lead in `S01`, but not in `1.05`.
     let mut may_lead = true;
-    let mut letters = name.nfd().filter(|&c| !is_combining_mark(c)).peekable();
+    let bare: Option<String> =
+        (!name.is_ascii()).then(|| name.nfd().filter(|&c| !is_combining_mark(c)).collect());
+    let mut letters = bare.as_deref().unwrap_or(name).chars().peekable();
     while let Some(c) = letters.next() {
         if !c.is_alphanumeric() {
             is_after_break = true;

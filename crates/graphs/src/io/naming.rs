@@ -111,6 +111,10 @@ pub(super) fn best_lookup<'a>(
         return own;
     }
     let mut best = (evidence(&own), own);
+    // This many words are no chance, and a large graph's other names are slow to index.
+    if best.0.words >= 100 {
+        return best.1;
+    }
     for lookup in columns.map(|column| Lookup::by_column(graph, column)) {
         let found = evidence(&lookup);
         if found > best.0 {

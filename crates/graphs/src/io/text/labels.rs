@@ -110,7 +110,7 @@ impl<'a> Labels<'a> {
         let has_zero = |label: &str| label.len() > 1 && label.starts_with('0');
         let mut unusual = (self.labels.iter().filter(|_| !self.by_text.is_empty()))
             .filter(|label| has_zero(label) || label.chars().any(char::is_uppercase));
-        let mut seen = HashMap::new();
+        let mut seen = HashMap::with_capacity(self.by_text.len());
         let twins = unusual.find_map(|label| {
             let plain = match label.parse::<usize>() {
                 Ok(value) => value.to_string(),
@@ -186,7 +186,7 @@ fn plain_integer(label: &str) -> Option<usize> {
 pub(super) fn distinct_names<'a>(
     cells: impl Iterator<Item = (&'a str, Option<usize>)>,
 ) -> Result<Names, Fault> {
-    let (mut seen, mut labels) = (HashSet::new(), Vec::new());
+    let (mut seen, mut labels) = (HashSet::with_capacity(cells.size_hint().0), Vec::new());
     for (cell, line) in cells {
         let label = unguard_cell(cell);
         if label.is_empty() || !seen.insert(label) {

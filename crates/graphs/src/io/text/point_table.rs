@@ -132,7 +132,7 @@ fn naming_columns(grid: &Grid, layout: &Layout, body: &Range<usize>) -> Vec<usiz
     let all = || 0..header.len();
     let holds_names = |&column: &usize| {
         let is_name = |cell| is_text(cell) || (column == 0 && whole_number(cell).is_some());
-        !has_word(header[column], OF_A_SITE) && grid.down(column, body.clone()).all(is_name)
+        !has_word(header[column], OF_A_SITE) && grid.sample(column, body.clone()).all(is_name)
     };
     let mut seen = HashSet::new();
     (NODE.split(' ').filter_map(|word| keys.iter().position(|key| key == word)))
@@ -164,7 +164,7 @@ fn naming(
     };
     // The first row of each name, unless a name is empty or is at two places.
     let first_rows = |column: usize| {
-        let (mut seen, mut rows) = (HashMap::new(), Vec::new());
+        let (mut seen, mut rows) = (HashMap::with_capacity(body.len()), Vec::new());
         for (row, place) in body.clone().zip(places) {
             let name = Some(grid.cell(row, column)).filter(|name| !name.is_empty())?;
             match seen.insert(name, place) {
