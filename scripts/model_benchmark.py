@@ -29,7 +29,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Command = list[str | Path]
 WORK = ROOT / "target" / "model-benchmark"
-WAVES = 300
+# With too few, hardly any wave is about as long as the gaps between a thousand sensors.
+WAVES = 2000
 GAP_SHARE = 0.15
 PYSENSORS = """
 import sys, pandas, pysensors
@@ -45,8 +46,9 @@ def rough_field(places: Array, snapshots: int) -> Array:
     rng = np.random.default_rng(1)
     waves = rng.normal(size=(2, WAVES)) / np.abs(rng.normal(size=WAVES)) / 0.2
     phases, amounts = rng.uniform(0, 2 * np.pi, WAVES), rng.normal(size=(snapshots, WAVES))
-    blocks = np.array_split(places, -(-len(places) // 50_000))
-    smooth = np.hstack([amounts @ np.cos(block @ waves + phases).T for block in blocks])
+    blocks = np.array_split(places, -(-len(places) // 10_000))
+    shapes = (np.cos((block @ waves + phases).astype(np.float32)) for block in blocks)
+    smooth = np.hstack([amounts.astype(np.float32) @ shape.T for shape in shapes])
     return np.asarray(15 + smooth * np.sqrt(2 / WAVES) + 0.1 * rng.normal(size=smooth.shape))
 
 

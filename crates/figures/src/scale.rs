@@ -30,6 +30,14 @@ impl Scale {
         Self { low: low - margin, high: high + margin, logarithmic }
     }
 
+    /// The range of `values` with a margin, but none below 0 if no value is: a colour bar of errors
+    /// or of rainfall has no negative end.
+    pub fn for_colours(values: &[f64]) -> Self {
+        let scale = Self::around(values, false);
+        let floor = if values.iter().any(|&value| value < 0.0) { f64::MIN } else { 0.0 };
+        Self { low: scale.low.max(floor), ..scale }
+    }
+
     /// The same, with this share of its length added at the top.
     pub fn with_headroom(self, share: f64) -> Self {
         Self { high: self.high + share * (self.high - self.low), ..self }

@@ -39,7 +39,7 @@ pub(super) struct Layout<'a> {
 impl<'a> Layout<'a> {
     pub fn new(drawing: &'a Drawing, mut size: Spot) -> Self {
         let values = drawing.values.as_ref();
-        let colour_bar = values.map(|(values, label)| (Scale::around(values, false), &**label));
+        let colour_bar = values.map(|(values, label)| (Scale::for_colours(values), &**label));
         if colour_bar.is_some() {
             size[0] -= COLOUR_BAR_WIDTH;
         }
