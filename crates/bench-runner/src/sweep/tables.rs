@@ -61,9 +61,12 @@ pub fn summary(sweep: &Sweep, rows: &[Row]) -> Table {
     table
 }
 
+/// A row, an instance, and a trial's number and error.
+type Trial<'a> = (&'a Row<'a>, usize, (usize, f64));
+
 /// Every trial's error, as Parquet.
 fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
-    let mut trials: Vec<(&Row, usize, (usize, f64))> = Vec::new();
+    let mut trials: Vec<Trial> = Vec::new();
     for row in rows {
         for instance in 0..row.errors.len() {
             trials.extend(row.trials(instance).map(|trial| (row, instance, trial)));
@@ -72,10 +75,10 @@ fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
     let text = |name: &str, get: for<'r> fn(&'r Row) -> &'r str| {
         Column::new(name.into(), trials.iter().map(|(row, ..)| get(row)).collect::<Vec<_>>())
     };
-    let whole = |name: &str, get: fn(&(&Row, usize, (usize, f64))) -> usize| {
+    let whole = |name: &str, get: fn(&Trial) -> usize| {
         Column::new(name.into(), trials.iter().map(|trial| get(trial) as i64).collect::<Vec<_>>())
     };
-    let number = |name: &str, get: fn(&(&Row, usize, (usize, f64))) -> Option<f64>| {
+    let number = |name: &str, get: fn(&Trial) -> Option<f64>| {
         Column::new(name.into(), trials.iter().map(get).collect::<Vec<_>>())
     };
     let mut columns = vec![
