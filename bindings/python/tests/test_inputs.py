@@ -77,6 +77,17 @@ def test_labels_keep_their_type():
         picks(n_sensors=2, coordinates=ids, require=[1])
 
 
+@pytest.mark.filterwarnings("ignore:the history. filled")
+@pytest.mark.parametrize("name", ["NA", " a", "e\u0301", 'a,"b"', "a\nb", "007", "=x", 2.5])
+def test_odd_labels_survive(valley, name):
+    sites, history = (
+        valley.sites.rename({"S01": name}),
+        valley.history.rename(columns={"S01": name}),
+    )
+    assert picks(coordinates=sites, require=[name])[0] == name
+    assert picks(history, coordinates=sites, require=[name])[0] == name
+
+
 def test_kinds_of_array(valley):
     whole = (valley.history.fillna(0) * 10).round().to_numpy()
     expected = SensorPlacer(5).fit(whole).expected_rmse_
@@ -197,7 +208,9 @@ PAST = np.random.default_rng(0).normal(size=(20, 8))
         ({"neighbours": 3}, None, ValueError, "`neighbours` is for points"),
         ({"graph": None, "distances": True}, PAST, ValueError, "`distances` has no effect"),
         ({"graph": None, "min_distance": 1}, PAST, ValueError, "needs `graph` or `coordinates`"),
-        ({"graph": None, "method": "fagod", "basis": "exact"}, PAST, ValueError, "components"),
+        ({"graph": None, "method": "fagod", "basis": "exact"}, PAST, ValueError, "no edges"),
+        ({"graph": None, "method": "maxcutoff"}, PAST, ValueError, "no edges"),
+        ({"graph": nx.Graph()}, None, ValueError, "has no nodes"),
         ({"require": [8]}, None, ValueError, "is not a node"),
         ({"require": [1], "exclude": [1]}, None, ValueError, "both `require` and `exclude`"),
         ({"cost": [1] * 7, "budget": 2}, None, ValueError, "7 columns or values"),
@@ -220,6 +233,11 @@ PAST = np.random.default_rng(0).normal(size=(20, 8))
 def test_refusals(keywords, history, error, message):
     with pytest.raises(error, match=message):
         SensorPlacer(**{"n_sensors": 2, "graph": RING} | keywords).fit(history)
+
+
+def test_an_estimator_of_the_graph_needs_edges():
+    with pytest.raises(ValueError, match="no edges"):
+        SensorPlacer(2, estimator="harmonic").fit(PAST).predict(PAST[0, :2])
 
 
 def test_a_lack_of_memory_is_a_memory_error():

@@ -5,6 +5,7 @@ import importlib
 import numbers
 import os
 import sys
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -69,8 +70,11 @@ def word(keyword: str, value: Any) -> str | None:
 
 
 def text(label: object) -> str:
-    """A label as the engine spells it. NumPy's numbers read like Python's, in a tuple too."""
-    return f"({', '.join(map(text, label))})" if isinstance(label, tuple) else str(label)
+    """A label as the engine reads it from a table: trimmed, on one line, with composed accents."""
+    if isinstance(label, tuple):
+        # A tuple's own text would tell NumPy's numbers from Python's.
+        return f"({', '.join(map(text, label))})"
+    return unicodedata.normalize("NFC", " ".join(str(label).splitlines()).strip())
 
 
 def listed(value: Any) -> list[Any]:

@@ -71,7 +71,7 @@ def _of_points(given: Any, options: Options) -> Graph:
         return from_file(given, options)
     if is_frame(given) and any(isinstance(heading, str) for heading in given.columns):
         return _of_table("coordinates", given, options)
-    if is_frame(given):
+    if is_frame(given) or is_a(given, "pandas", "Series"):
         labels = list(given.index)
     elif isinstance(given, Mapping):
         labels, given = list(given), list(given.values())
@@ -174,6 +174,8 @@ def _of_entries(
     labels: list[Any] | None,
     options: Options,
 ) -> Graph:
+    if nodes == 0:
+        raise ValueError("`graph` has no nodes")
     ends = [np.array(end, np.uint32) for end in entries[:2]]
     texts = None if labels is None else [text(label) for label in labels]
     graph = Graph("from_entries", (nodes, (*ends, entries[2]), is_matrix, texts, options))

@@ -147,7 +147,7 @@ def _counts(name: str) -> bool:
 
 
 def _cell(value: object) -> str:
-    return "" if is_absent(value) else " ".join(text(value).splitlines())
+    return "" if is_absent(value) else text(value)
 
 
 def frame_of(rows: list[dict[str, Any]]) -> Any:

@@ -103,6 +103,23 @@ impl<'a> Context<'a> {
         notes.into_iter().flatten().collect()
     }
 
+    /// A history may come without edges, and a method that works on them would then only guess.
+    /// `is_on_laplacian` tells that of a method without a basis.
+    pub(super) fn check_edges(
+        &self,
+        settings: &Settings,
+        is_on_laplacian: bool,
+    ) -> Result<(), Error> {
+        let needs_edges =
+            settings.basis.map_or(is_on_laplacian, |basis| basis != BasisChoice::Prior);
+        if needs_edges && self.past.is_some() && self.cache.laplacian().edge_count() == 0 {
+            let refusal = "this method works on the graph, which has no edges: give a graph or \
+                coordinates, or use variance and kriging, which need only the history";
+            return Err(Error::Unsupported(refusal.to_owned()));
+        }
+        Ok(())
+    }
+
     /// For the paper's methods each component takes one of the K lowest frequencies, and needs a
     /// sensor of its own. Pieces that joining nearest neighbours made are not the user's to mend.
     pub(super) fn check_components(&self, bandwidth: usize) -> Result<(), Error> {

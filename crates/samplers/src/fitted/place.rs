@@ -107,9 +107,11 @@ impl<'a> Context<'a> {
         settings: &Settings,
         problem: &Problem,
     ) -> Result<(), Error> {
+        let properties = sampler.properties();
+        self.check_edges(settings, properties.needs_combinatorial && !properties.has_design)?;
         let is_on_graph =
             self.past.is_none() || settings.basis.is_some_and(|basis| basis != BasisChoice::Prior);
-        if is_on_graph && !sampler.properties().has_design {
+        if is_on_graph && !properties.has_design {
             self.check_components(problem.bandwidth())
         } else {
             Ok(())

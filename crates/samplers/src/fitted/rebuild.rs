@@ -60,6 +60,8 @@ impl<'a> Context<'a> {
                 format!("{} gives no uncertainty: use kriging, harmonic or ridge", entry.name);
             return Err(Error::Unsupported(refusal));
         }
+        let is_on_laplacian = estimator.needs_combinatorial() && !estimator.takes_any_components();
+        self.check_edges(&settings, is_on_laplacian)?;
         if self.past.is_none() && !estimator.takes_any_components() {
             self.check_components(problem.bandwidth())?;
         }
