@@ -79,11 +79,12 @@ impl Givens {
                     let Some((p, q)) = matrix.pop_pivot() else { break };
                     applied.push(matrix.rotate(p, q));
                     if applied.len() % 1024 == 0 {
-                        exec.report("Givens rotations", applied.len(), rotations);
+                        exec.proceed("Givens rotations", applied.len(), rotations)?;
                     }
                 }
+                Ok::<_, Error>(())
             },
-        );
+        )?;
         let off_diagonal_share =
             if before > 0.0 { matrix.off_diagonal_norm() / before } else { 0.0 };
         Ok(Self { rotations: applied, diagonal: matrix.diagonal, off_diagonal_share })

@@ -69,6 +69,19 @@ impl Laplacian {
         }
     }
 
+    /// A copy whose node i is this graph's node `order[i]`.
+    pub(crate) fn reordered(&self, order: &[u32]) -> Self {
+        let (position, mut row) = (inverse(order), Vec::new());
+        let mut copy = Self::with_capacity(self.nodes(), self.neighbours.len());
+        for &node in order {
+            let (neighbours, weights) = self.row(node as usize);
+            row.clear();
+            row.extend(neighbours.iter().zip(weights).map(|(&i, &w)| (position[i as usize], w)));
+            copy.push_row(&mut row);
+        }
+        copy
+    }
+
     /// A search waits for three loads a node, each depending on the last, so they start early.
     #[inline]
     fn prefetch_queue(&self, queue: &[u32], position: &[u32]) {

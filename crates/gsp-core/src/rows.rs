@@ -7,7 +7,7 @@ pub(crate) const LANES: usize = 8;
 /// Rows in one parallel task.
 pub(crate) const ROWS_PER_TASK: usize = 4096;
 /// How early a neighbour's row is fetched.
-const EDGES_AHEAD: usize = 32;
+pub(crate) const EDGES_AHEAD: usize = 32;
 
 /// Compiles `kernel`, which must be `#[inline(always)]`, for the processor's vector instructions.
 #[inline(always)]

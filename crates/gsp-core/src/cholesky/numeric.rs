@@ -7,7 +7,7 @@ use super::symbolic::{Supernode, Symbolic};
 use super::triangular::{Cholesky, Piece, STRIP};
 use crate::exec::lock;
 use crate::renumber::inverse;
-use crate::{Exec, Laplacian};
+use crate::{Error, Exec, Laplacian};
 
 /// Factors L + diag(`extra`), with rows and columns in `symbolic.order`.
 /// Every component needs a positive term, and all terms are finite.
@@ -16,7 +16,7 @@ pub(crate) fn factorize(
     extra: &[f64],
     symbolic: &Symbolic,
     exec: &Exec,
-) -> Cholesky {
+) -> Result<Cholesky, Error> {
     let job = Job {
         laplacian,
         extra,
@@ -25,16 +25,17 @@ pub(crate) fn factorize(
         remainders: symbolic.supernodes.iter().map(|_| Mutex::default()).collect(),
     };
     let total = symbolic.waves.iter().map(Vec::len).sum();
-    let (mut waves, mut done, sequential) = (Vec::new(), 0, Exec::sequential());
+    let (mut waves, mut done, sequential) = (Vec::new(), 0, exec.for_task());
     for pieces in &symbolic.waves {
         exec.report("factorisation", done, total);
         // Near the root the pieces are few and their fronts large.
         let inner = if pieces.len() < 8 { exec } else { &sequential };
-        waves.push(exec.map(pieces.iter(), |members| job.piece(members, inner)));
+        let wave = exec.map(pieces.iter(), |members| job.piece(members, inner));
+        waves.push(wave.into_iter().collect::<Result<_, _>>()?);
         done += pieces.len();
     }
     exec.report("factorisation", total, total);
-    Cholesky { waves }
+    Ok(Cholesky { waves })
 }
 
 struct Job<'a> {
@@ -47,7 +48,7 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn piece(&self, members: &[u32], exec: &Exec) -> Piece {
+    fn piece(&self, members: &[u32], exec: &Exec) -> Result<Piece, Error> {
         let symbolic = self.symbolic;
         let supernode = |index: u32| &symbolic.supernodes[index as usize];
         let root = supernode(members[members.len() - 1]);
@@ -57,6 +58,7 @@ impl Job<'_> {
         let mut piece = Piece::new(columns.len(), boundary.to_vec(), entries);
         let (mut front, mut rows, mut slots) = (Front::default(), Vec::new(), Vec::new());
         for &index in members {
+            exec.check_stop()?;
             let supernode = supernode(index);
             rows.clear();
             rows.extend(supernode.columns().map(|column| column as u32));
@@ -75,7 +77,7 @@ impl Job<'_> {
             }));
             store(&front, width, start, &mut piece);
         }
-        piece
+        Ok(piece)
     }
 
     fn assemble(&self, front: &mut Front, own: &Supernode, rows: &[u32], slots: &mut Vec<usize>) {

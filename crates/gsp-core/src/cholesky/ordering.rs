@@ -4,8 +4,8 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
-use crate::Laplacian;
 use crate::renumber::Renumbered;
+use crate::{Error, Exec, Laplacian};
 
 /// The nodes in the smallest trial ordering.
 const FIRST_TRIAL: usize = 4096;
@@ -18,7 +18,10 @@ const SHALLOW_BUDGET_PER_ENTRY: f64 = 5e3;
 const FIXED_BUDGET: f64 = 1e9;
 
 /// The approximate minimum degree order, or `None` if its factorisation exceeds the budget.
-pub(super) fn fill_reducing_order(graph: &Renumbered) -> Option<Vec<u32>> {
+pub(super) fn fill_reducing_order(
+    graph: &Renumbered,
+    exec: &Exec,
+) -> Result<Option<Vec<u32>>, Error> {
     let laplacian = &graph.laplacian;
     let nodes = laplacian.nodes();
     let is_shallow = graph.widest_level.pow(2) > 100 * nodes;
@@ -34,11 +37,14 @@ pub(super) fn fill_reducing_order(graph: &Renumbered) -> Option<Vec<u32>> {
     if is_shallow {
         let mut count = FIRST_TRIAL;
         while 2 * count <= nodes {
-            order_within_budget(count)?;
+            if order_within_budget(count).is_none() {
+                return Ok(None);
+            }
+            exec.check_stop()?;
             count *= 2;
         }
     }
-    order_within_budget(nodes)
+    Ok(order_within_budget(nodes))
 }
 
 /// Orders the subgraph of the first `count` nodes, and counts its factorisation's

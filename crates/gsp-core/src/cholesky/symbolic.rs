@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::ordering::fill_reducing_order;
 use crate::renumber::{Renumbered, inverse};
-use crate::{Laplacian, ensure_memory};
+use crate::{Error, Exec, Laplacian, ensure_memory};
 
 const NONE: u32 = u32::MAX;
 /// A factor is cut into about this many pieces,
@@ -54,8 +54,10 @@ pub(crate) struct Symbolic {
 
 impl Symbolic {
     /// The structure, unless the fill is large.
-    pub fn if_small(graph: &Renumbered) -> Option<Self> {
-        Some(Self::new(&graph.laplacian, fill_reducing_order(graph)?))
+    pub fn if_small(graph: &Renumbered, exec: &Exec) -> Result<Option<Self>, Error> {
+        let order = fill_reducing_order(graph, exec)?;
+        exec.check_stop()?;
+        Ok(order.map(|order| Self::new(&graph.laplacian, order)))
     }
 
     /// Analyses the elimination in `order`, then rearranges it into waves, which adds no fill.

@@ -56,6 +56,7 @@ pub(super) fn locate(
     let mut located = None;
     for steps in READINGS {
         while recurrence.len() < steps {
+            exec.check_stop()?;
             let previous = recurrence.last().map_or([0.0; LANES], |[_, beta]| *beta);
             recurrence.push(advance(laplacian, &mut older, &newer, previous, exec));
             std::mem::swap(&mut older, &mut newer);

@@ -61,6 +61,7 @@ impl Operator for Filter<'_> {
         even.copy_from_slice(x);
         self.recur(image, even, [self.radius.recip(), 0.0], exec);
         for _ in 0..self.degree / 2 {
+            exec.check_stop()?;
             self.recur(even, image, [2.0 / self.radius, 1.0], exec);
             self.recur(image, even, [2.0 / self.radius, 1.0], exec);
         }

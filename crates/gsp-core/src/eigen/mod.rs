@@ -2,9 +2,12 @@
 //!
 //! L's null space is known, one vector a component. The other eigenvectors come from block
 //! Lanczos on a function of L whose largest eigenvalues are L's smallest: the inverse by Cholesky
-//! where the fill is small, else a polynomial, else the inverse by conjugate gradients.
+//! where the fill is small, else a polynomial, else the inverse by conjugate gradients. Hubs
+//! make the polynomial slow, so with hubs Davidson's method is tried before it.
 
 mod block;
+mod correction;
+mod davidson;
 mod density;
 mod filter;
 mod inverse;
@@ -56,15 +59,11 @@ pub(crate) fn sparse_basis(
     // Ordering keeps one core busy. Another can meanwhile fetch the Krylov space's memory.
     let blocks = lanczos::block_counts(problem.wanted()).1 + 1;
     let (symbolic, stocked) =
-        exec.join(|| Symbolic::if_small(&graph), || problem.pool.stock(blocks));
+        exec.join(|| Symbolic::if_small(&graph, exec), || problem.pool.stock(blocks));
     stocked?;
-    let solution = match symbolic.filter(Symbolic::fits_in_memory) {
+    let solution = match symbolic?.filter(Symbolic::fits_in_memory) {
         Some(symbolic) => by_factor(&problem, graph.laplacian, symbolic)?,
-        None => match by_filter(&problem, &graph.laplacian) {
-            Ok(Some(solution)) => solution,
-            Ok(None) | Err(Error::NoConvergence { .. }) => by_gradients(&problem, graph.laplacian)?,
-            Err(error) => return Err(error),
-        },
+        None => without_factor(&problem, graph.laplacian)?,
     };
     Ok(problem.basis(solution, &graph.original))
 }
@@ -80,8 +79,35 @@ fn by_factor(
     laplacian: Laplacian,
     symbolic: Symbolic,
 ) -> Result<Solution, Error> {
-    let cholesky = factorize(&laplacian, &vec![SHIFT; laplacian.nodes()], &symbolic, problem.exec);
+    let cholesky = factorize(&laplacian, &vec![SHIFT; laplacian.nodes()], &symbolic, problem.exec)?;
     problem.solve(&Inverse::Direct(&cholesky), &laplacian, symbolic.into_order())
+}
+
+/// The result of the first way that succeeds, from the quickest to the surest.
+fn without_factor(problem: &Problem<'_>, laplacian: Laplacian) -> Result<Solution, Error> {
+    let ways = [by_davidson, by_filter];
+    for way in &ways[usize::from(!davidson::has_hubs(&laplacian))..] {
+        match way(problem, &laplacian) {
+            Ok(Some(solution)) => return Ok(solution),
+            Ok(None) | Err(Error::NoConvergence { .. }) => problem.pool.release(),
+            Err(error) => return Err(error),
+        }
+    }
+    by_gradients(problem, laplacian)
+}
+
+/// `None` if dividing by the degrees does not make the problem easy.
+fn by_davidson(problem: &Problem<'_>, laplacian: &Laplacian) -> Result<Option<Solution>, Error> {
+    problem.exec.report("weighing the hubs", 0, 0);
+    ensure_memory("the sparse eigensolver", 1.5 * laplacian.bytes())?;
+    // Rows of equal length in a run spare the processor a wrong guess at the end of each.
+    let mut order = Vec::from_iter(0..laplacian.nodes() as u32);
+    order.sort_by_cached_key(|&node| {
+        (problem.component[node as usize], laplacian.row(node as usize).0.len())
+    });
+    let pairs =
+        davidson::lowest_pairs(problem, &laplacian.reordered(&order), &problem.null_space(&order))?;
+    pairs.map(|pairs| problem.checked(pairs, laplacian, &order)).transpose()
 }
 
 /// `None` if no polynomial of moderate degree would do, or if rounding would spoil its result.

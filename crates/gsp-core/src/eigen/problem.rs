@@ -4,7 +4,7 @@ use super::Operator;
 use super::block::{Block, Pool};
 use super::inverse::SHIFT;
 use super::orthogonal::NullSpace;
-use super::search::Search;
+use super::search::{Pairs, Search};
 use crate::basis::are_apart;
 use crate::renumber::{Renumbered, inverse};
 use crate::rows::{LANES, ROWS_PER_TASK, add_products, total, vectorized};
@@ -21,7 +21,7 @@ pub(super) struct Problem<'a> {
     /// What the weights were divided by.
     scale: f64,
     /// Each renumbered node's component.
-    component: Vec<u32>,
+    pub component: Vec<u32>,
     sizes: Vec<usize>,
     pub pool: Pool,
     pub most_steps: usize,
@@ -73,13 +73,28 @@ impl<'a> Problem<'a> {
         let Self { ref pool, most_steps, exec, .. } = *self;
         let (null_space, wanted) = (&self.null_space(&order), self.wanted());
         exec.report("eigenvectors", 0, wanted);
-        let pairs =
+        let mut pairs =
             Search { operator, null_space, pool, wanted, most_steps, exec }.leading_pairs()?;
-        pool.release();
-        let eigenvalues = pairs.values.iter().map(|&value| operator.frequency(value)).collect();
-        let solution = Solution { eigenvalues, vectors: pairs.vectors, position: inverse(&order) };
+        pairs.values.iter_mut().for_each(|value| *value = operator.frequency(*value));
+        self.checked(pairs, laplacian, &order)
+    }
 
-        let mut residuals = solution.residuals(laplacian, &order, exec).into_iter();
+    /// Checks eigenpairs of L, whose rows are the nodes in `order`.
+    pub fn checked(
+        &self,
+        pairs: Pairs,
+        laplacian: &Laplacian,
+        order: &[u32],
+    ) -> Result<Solution, Error> {
+        let (wanted, exec) = (self.wanted(), self.exec);
+        self.pool.release();
+        exec.check_stop()?;
+        let solution = Solution {
+            eigenvalues: pairs.values,
+            vectors: pairs.vectors,
+            position: inverse(order),
+        };
+        let mut residuals = solution.residuals(laplacian, order, exec).into_iter();
         if let Some(residual) = residuals.find(|&residual| residual.is_nan() || residual > CHECK) {
             return Err(Error::NoConvergence {
                 what: "the eigensolver",
@@ -128,7 +143,7 @@ impl Solution {
                 let rows = neighbours.iter().map(|&other| self.position[other as usize] as usize);
                 edges.extend(rows.zip(weights.iter().copied()));
                 ends.push(edges.len());
-                floors.push(ROUNDING / CHECK * laplacian.degrees[node as usize].max(1.0));
+                floors.push(rounding_floor(laplacian.degrees[node as usize]));
             }
             let blocks = self.vectors.iter().zip(eigenvalues.as_chunks::<LANES>().0);
             Vec::from_iter(blocks.map(|(block, eigenvalues)| {
@@ -161,6 +176,12 @@ impl Solution {
     }
 }
 
-fn largest_degree(laplacian: &Laplacian) -> f64 {
+/// What is added to λ before the residual at a node of this degree is divided by it.
+#[inline(always)]
+pub(super) fn rounding_floor(degree: f64) -> f64 {
+    ROUNDING / CHECK * degree.max(1.0)
+}
+
+pub(super) fn largest_degree(laplacian: &Laplacian) -> f64 {
     laplacian.degrees.iter().copied().fold(0.0, f64::max)
 }

@@ -18,7 +18,7 @@ const RANGE: f64 = 1e-5;
 /// Eigenvalues within this many tolerances may look like copies to a run.
 const CLUSTER: f64 = 1e3;
 
-/// Eigenvalues of an operator in descending order, and their vectors.
+/// Eigenvalues, from that of the lowest frequency on, and their vectors.
 #[derive(Default)]
 pub(super) struct Pairs {
     pub values: Vec<f64>,
@@ -82,6 +82,7 @@ impl Search<'_> {
         let mut lanczos = Lanczos::new(self, &found.vectors, rng)?;
         let (mut next_check, mut residual) = (wanted / LANES + 2, 1.0);
         for step in 1..=self.most_steps {
+            exec.check_stop()?;
             lanczos.step(rng)?;
             let is_full = lanczos.len() == capacity;
             if step < next_check && !is_full {

@@ -1,4 +1,4 @@
-//! Each of the three operators against the dense solver, on graphs too small to choose them.
+//! Each of the four ways against the dense solver, on graphs too small to choose them.
 
 use faer::Mat;
 use proptest::prelude::*;
@@ -17,6 +17,7 @@ use families::*;
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Way {
     Factor,
+    Davidson,
     Filter,
     Gradients,
 }
@@ -33,9 +34,10 @@ fn solve(
     problem.most_steps = most_steps;
     let solution = match way {
         Way::Factor => {
-            let symbolic = Symbolic::if_small(&graph).unwrap();
+            let symbolic = Symbolic::if_small(&graph, &exec)?.unwrap();
             Some(by_factor(&problem, graph.laplacian, symbolic)?)
         }
+        Way::Davidson => by_davidson(&problem, &graph.laplacian)?,
         Way::Filter => by_filter(&problem, &graph.laplacian)?,
         Way::Gradients => Some(by_gradients(&problem, graph.laplacian)?),
     };
@@ -44,20 +46,26 @@ fn solve(
 
 /// Returns whether the filter took every bandwidth on.
 fn agrees_with_dense(nodes: usize, edges: &[Edge], bandwidths: &[usize]) -> bool {
+    !refusals(nodes, edges, bandwidths, &[Way::Davidson, Way::Filter, Way::Gradients])
+        .contains(&Way::Filter)
+}
+
+/// Checks the factor and the other `ways`, and returns those that did not take a bandwidth on.
+fn refusals(nodes: usize, edges: &[Edge], bandwidths: &[usize], ways: &[Way]) -> Vec<Way> {
     let laplacian = graph(nodes, edges);
     let spectrum = Spectrum::new(&laplacian, &Exec::sequential()).unwrap();
     let norm = spectrum.eigenvalues()[nodes - 1];
     let mut degrees = laplacian.degrees().to_vec();
     degrees.sort_by(f64::total_cmp);
-    let mut filtered = true;
+    let mut refused = Vec::new();
     for &bandwidth in bandwidths {
         let expected = spectrum.basis(bandwidth).unwrap();
         let floor = 1e-14 * degrees[bandwidth];
         let mut factored = Vec::new();
-        for way in [Way::Factor, Way::Filter, Way::Gradients] {
+        for &way in [Way::Factor].iter().chain(ways) {
             let case = format!("{way:?}, K = {bandwidth}");
             let Some(basis) = solve(&laplacian, bandwidth, way, 2000).expect(&case) else {
-                filtered = false;
+                refused.push(way);
                 continue;
             };
             if way == Way::Factor {
@@ -81,7 +89,7 @@ fn agrees_with_dense(nodes: usize, edges: &[Edge], bandwidths: &[usize]) -> bool
             }
         }
     }
-    filtered
+    refused
 }
 
 #[test]
@@ -93,6 +101,35 @@ fn every_copy_of_a_repeated_eigenvalue_is_found() {
     // Twenty equal legs on one hub: eigenvalues come nineteen at a time.
     let spider = (1..=600).map(|node| (node, if node % 30 == 1 { 0 } else { node - 1 }, 1.0));
     agrees_with_dense(601, &Vec::from_iter(spider), &[20, 21, 45, 70]);
+}
+
+#[test]
+fn davidson_takes_graphs_with_hubs_on() {
+    let shifted = |edges: Vec<Edge>| edges.into_iter().map(|(a, b, w)| (a + 300, b + 300, w));
+    let apart =
+        Vec::from_iter(with_hubs(300, 4, 1).into_iter().chain(shifted(with_hubs(297, 3, 2))));
+    let bridged = [apart.clone(), vec![(299, 596, 1.0)]].concat();
+    // Thirty equal tails on one hub give an eigenvalue of 0.38 twenty-nine times.
+    let tails = (540..600).map(|node| (node, if node % 2 == 0 { 0 } else { node - 1 }, 1.0));
+    let tailed = Vec::from_iter(with_hubs(540, 4, 3).into_iter().chain(tails));
+    for (edges, bandwidths) in [
+        (with_hubs(600, 4, 1), &[2, 9, 50][..]),
+        (with_hubs(600, 1, 1), &[30]),
+        (spread(&with_hubs(600, 3, 1), 3.0, 1), &[8, 40]),
+        (apart, &[6, 30]),
+        (bridged, &[30]),
+        (tailed, &[12, 31, 45]),
+    ] {
+        assert_eq!(refusals(600, &edges, bandwidths, &[Way::Davidson]), []);
+    }
+}
+
+#[test]
+fn davidson_misses_no_eigenvector_that_hides_behind_a_heavy_edge() {
+    for heavy in [1e2, 1e3, 1e4, 1e5] {
+        let pair = vec![(598, 599, heavy), (598, 5, 1.0), (599, 9, 1.5)];
+        refusals(600, &[with_hubs(598, 4, 1), pair].concat(), &[3, 20], &[Way::Davidson]);
+    }
 }
 
 #[test]
@@ -177,6 +214,12 @@ proptest! {
         let edges = spread(&random_pairs(520, pairs, seed), f64::from(decades * decades), seed);
         let components = graph(520, &edges).components().sizes.len();
         agrees_with_dense(520, &edges, &[components + more]);
+    }
+
+    #[test]
+    fn graphs_with_hubs_are_solved(links in 1..6usize, decades in 0..6u8, bandwidth in 2..60usize, seed: u64) {
+        let edges = spread(&with_hubs(520, links, seed), f64::from(decades), seed);
+        refusals(520, &edges, &[bandwidth], &[Way::Davidson]);
     }
 
     #[test]

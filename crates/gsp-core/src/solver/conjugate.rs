@@ -39,6 +39,7 @@ impl Conjugate {
         let mut trial = solution.clone();
         solver.apply(&solution, &mut trial, exec);
         if solver.iterate(&mut trial, MOST_DIAGONAL_STEPS, exec).is_err() {
+            exec.check_stop()?;
             solver.sampled = Some(factorize_sampled(&solver.laplacian, &solver.extra)?);
         }
         Ok(solver)
@@ -74,6 +75,7 @@ impl Conjugate {
             if !active.contains(&true) || steps == most_steps {
                 break;
             }
+            exec.check_stop()?;
             steps += 1;
             let ratio = |a: [f64; W], b: [f64; W]| -> [f64; W] {
                 from_fn(|k| if active[k] { a[k] / b[k] } else { 0.0 })

@@ -72,10 +72,12 @@ impl SparseSolver {
             }
         }
 
-        let (order, method) = match Symbolic::if_small(&graph).filter(Symbolic::fits_in_memory) {
+        let (order, method) = match Symbolic::if_small(&graph, exec)?
+            .filter(Symbolic::fits_in_memory)
+        {
             Some(symbolic) => (
                 symbolic.order.iter().map(|&node| graph.original[node as usize]).collect(),
-                Method::Direct(factorize(&graph.laplacian, &extra, &symbolic, exec)),
+                Method::Direct(factorize(&graph.laplacian, &extra, &symbolic, exec)?),
             ),
             None => {
                 (graph.original, Method::Iterative(Conjugate::new(graph.laplacian, extra, exec)?))
@@ -101,6 +103,7 @@ impl SparseSolver {
         check_length("the right-hand side", rhs.nodes(), self.order.len())?;
         let width = rhs.width();
         for first in (0..width).step_by(LANES) {
+            exec.check_stop()?;
             if first + 1 == width {
                 self.solve_columns::<1>(rhs.as_mut_slice(), width, first, exec)?;
             } else {
@@ -126,9 +129,9 @@ impl SparseSolver {
     pub fn inverse_diagonal(&self, exec: &Exec) -> Result<Vec<f64>, Error> {
         let nodes = Vec::from_iter(0..self.order.len());
         let parts = exec.map(nodes.chunks(LANES), |part| {
-            exec.report("variances", part[0], nodes.len());
+            exec.proceed("variances", part[0], nodes.len())?;
             let mut columns = Factor::unit_columns(nodes.len(), part);
-            self.solve(&mut columns, &Exec::sequential())?;
+            self.solve(&mut columns, &exec.for_task())?;
             Ok(Vec::from_iter(part.iter().enumerate().map(|(i, &node)| columns.row(node)[i])))
         });
         Ok(parts.into_iter().collect::<Result<Vec<_>, Error>>()?.concat())

@@ -1,10 +1,12 @@
 //! `exact_basis` on graphs beyond the dense solver.
 
 use std::f64::consts::PI;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use gsp_core::{
-    Basis, Error, Exec, Laplacian, Normalisation, Spectrum, dense, dot, exact_basis, exact_basis_of,
+    Basis, Error, Exec, Givens, Laplacian, Normalisation, Spectrum, dense, dot, exact_basis,
+    exact_basis_of,
 };
 
 use crate::families::*;
@@ -89,7 +91,41 @@ fn a_hub_on_every_node_shifts_the_spectrum_by_one() {
 #[test]
 fn an_expander_with_wild_weights_needs_no_factor() {
     let (_, stages) = checked_basis(&graph(8192, &spread(&expander(8192), 16.0, 1)), 6);
-    assert_eq!(stages, ["ordering", "spectral density", "preconditioner", "eigenvectors"]);
+    assert_eq!(
+        stages,
+        ["ordering", "weighing the hubs", "spectral density", "preconditioner", "eigenvectors"]
+    );
+}
+
+#[test]
+fn hubs_need_no_polynomial() {
+    let (_, stages) = checked_basis(&graph(9000, &with_hubs(9000, 6, 1)), 10);
+    assert_eq!(stages, ["ordering", "weighing the hubs", "eigenvectors"]);
+}
+
+#[test]
+fn every_way_stops_at_the_next_check() {
+    let wild = spread(&expander(8192), 16.0, 1);
+    for edges in [grid(&[64, 128]), expander(8192), with_hubs(8192, 6, 1), wild] {
+        let laplacian = graph(8192, &edges);
+        let run = |allowed: usize| {
+            let checks = Arc::new(AtomicUsize::new(0));
+            let count = Arc::clone(&checks);
+            let exec = Exec::sequential().with_stop(move || count.fetch_add(1, Relaxed) >= allowed);
+            (exact_basis(&laplacian, 6, &exec).err(), checks.load(Relaxed))
+        };
+        let (error, total) = run(usize::MAX);
+        assert!(error.is_none() && total > 20, "{total} checks");
+        for allowed in [0, 3, total / 2, total - 1] {
+            let (error, checks) = run(allowed);
+            assert_eq!(error, Some(Error::Interrupted));
+            // Each of a wave's pieces asks once more.
+            assert!(checks < allowed + 20, "{checks} checks where {allowed} passed");
+        }
+    }
+    let stopped = Exec::sequential().with_stop(|| true);
+    let rotated = Givens::new(&graph(200, &expander(200)), 5000, &stopped);
+    assert!(matches!(rotated, Err(Error::Interrupted)));
 }
 
 #[test]

@@ -33,6 +33,19 @@ pub fn expander(nodes: u32) -> Vec<Edge> {
     [path(nodes), random_pairs(nodes, 6 * nodes as usize, 1)].concat()
 }
 
+/// Each node is joined to `links` earlier ones, chosen by their degrees, so a few become hubs.
+pub fn with_hubs(nodes: u32, links: usize, seed: u64) -> Vec<Edge> {
+    let (mut rng, mut edges) = (stream(seed, &["hubs"]), vec![(0, 1, 1.0)]);
+    for node in 2..nodes {
+        let earlier = edges.len();
+        for _ in 0..links {
+            let (from, to, _) = edges[rng.random_range(0..earlier)];
+            edges.push((if rng.random() { from } else { to }, node, 1.0));
+        }
+    }
+    edges
+}
+
 /// The same edges, with weights spread evenly over `decades` orders of magnitude.
 pub fn spread(edges: &[Edge], decades: f64, seed: u64) -> Vec<Edge> {
     let mut rng = stream(seed, &["weights"]);
