@@ -11,7 +11,10 @@ use gsp_core::{Laplacian, dense, dot, ensure_memory};
 
 use crate::{Error, Graph};
 
+const UNSEEN: u32 = u32::MAX;
 const PIVOTS: usize = 40;
+/// A large component shows only its outline, for which fewer pivots do.
+const OUTLINE_PIVOTS: usize = 20;
 /// A component of up to this many nodes is small enough to show the detail that relaxing adds.
 const RELAXED_NODES: usize = 20_000;
 const RELAXATIONS: usize = 60;
@@ -25,30 +28,29 @@ impl Graph {
         if let Some(coordinates) = self.coordinates() {
             return Ok(coordinates.into());
         }
-        ensure_memory("laying out the graph", (self.nodes() * (4 * PIVOTS + 64)) as f64)?;
-        let of_node = self.laplacian().components().of_node;
-        let mut order: Vec<usize> = (0..self.nodes()).collect();
-        order.sort_by_key(|&node| of_node[node]);
-        let mut components: Vec<&[usize]> =
-            order.chunk_by(|&a, &b| of_node[a] == of_node[b]).collect();
-        components.sort_by_key(|members| std::cmp::Reverse(members.len()));
-        let mut index_of = vec![0; self.nodes()];
-        for (index, &node) in components.iter().flat_map(|members| members.iter().enumerate()) {
-            index_of[node] = index;
+        let (nodes, laplacian) = (self.nodes(), self.laplacian());
+        let bytes = nodes * (4 * PIVOTS + 160) + 8 * laplacian.edge_count();
+        ensure_memory("laying out the graph", bytes as f64)?;
+        let (mut components, mut index_of) = (Vec::new(), vec![UNSEEN; nodes]);
+        for root in 0..nodes {
+            if index_of[root] == UNSEEN {
+                components.push(Component::around(root as u32, laplacian, &mut index_of));
+            }
         }
+        components.sort_by_key(|component| std::cmp::Reverse(component.members.len()));
 
         // Each component gets a square with an area of its node count, on shelves.
         let mut places = vec![[0.0; 2]; self.nodes()];
         let width = 1.3 * (self.nodes() as f64).sqrt();
         let (mut left, mut top, mut shelf) = (0.0, 0.0, 0.0f64);
-        for members in components {
+        for component in components {
+            let members = &component.members;
             let side = (members.len() as f64).sqrt();
             if left + side > width {
                 (left, top, shelf) = (0.0, top - shelf, 0.0);
             }
-            let component = Component { laplacian: self.laplacian(), members, index_of: &index_of };
             for (&node, [x, y]) in members.iter().zip(in_unit_square(component.places()?)) {
-                places[node] = [left + side * x, top - side * y];
+                places[node as usize] = [left + side * x, top - side * y];
             }
             (left, shelf) = (left + side, shelf.max(side));
         }
@@ -56,29 +58,70 @@ impl Graph {
     }
 }
 
-struct Component<'a> {
-    laplacian: &'a Laplacian,
-    members: &'a [usize],
-    /// Each node's index among the members of its component.
-    index_of: &'a [usize],
+/// A copy of a connected component, in which a node is its index among the members.
+struct Component {
+    members: Vec<u32>,
+    /// Where each member's neighbours start, and then their total.
+    offsets: Vec<usize>,
+    neighbours: Vec<u32>,
 }
 
-impl Component<'_> {
+impl Component {
+    /// The component of `root`, whose members get their entries in `index_of`.
+    ///
+    /// A large one is in breadth-first order, so that a search finds neighbours close in memory.
+    fn around(root: u32, laplacian: &Laplacian, index_of: &mut [u32]) -> Self {
+        let mut component = Self::grown(vec![root], laplacian, index_of);
+        if (3..=RELAXED_NODES).contains(&component.members.len()) {
+            // Relaxing sweeps over the members, and sweeps away from one node would skew it.
+            component.members.sort_unstable();
+            component = Self::grown(component.members, laplacian, index_of);
+        }
+        component
+    }
+
+    /// The `members`, and then the unseen nodes that they lead to.
+    fn grown(mut members: Vec<u32>, laplacian: &Laplacian, index_of: &mut [u32]) -> Self {
+        (0..).zip(&members).for_each(|(index, &node)| index_of[node as usize] = index);
+        let (mut offsets, mut neighbours) = (vec![0], Vec::new());
+        while offsets.len() <= members.len() {
+            // A level's rows are copied first, so that their loads do not wait for each other.
+            let (level, start) = (&members[offsets.len() - 1..], neighbours.len());
+            for &node in level {
+                neighbours.extend(laplacian.row(node as usize).0.iter().copied());
+                offsets.push(neighbours.len());
+            }
+            for other in &mut neighbours[start..] {
+                let index = &mut index_of[*other as usize];
+                if *index == UNSEEN {
+                    *index = members.len() as u32;
+                    members.push(*other);
+                }
+                *other = *index;
+            }
+        }
+        Self { members, offsets, neighbours }
+    }
+
     fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> {
-        self.laplacian.row(self.members[index]).0.iter().map(|&node| self.index_of[node as usize])
+        let row = &self.neighbours[self.offsets[index]..self.offsets[index + 1]];
+        row.iter().map(|&other| other as usize)
     }
 
     fn hops_from(&self, start: usize) -> Vec<u32> {
-        let (mut hops, mut queue, mut next) = (vec![u32::MAX; self.members.len()], vec![start], 0);
+        let size = self.members.len();
+        let (mut hops, mut queue) = (vec![UNSEEN; size], vec![start as u32; size + 1]);
         hops[start] = 0;
-        while let Some(&index) = queue.get(next) {
+        let mut end = 1;
+        for next in 0..size {
+            let index = queue[next] as usize;
+            let further = hops[index] + 1;
+            // No branch asks whether a node is new, since the processor could not guess it.
             for other in self.neighbours(index) {
-                if hops[other] == u32::MAX {
-                    hops[other] = hops[index] + 1;
-                    queue.push(other);
-                }
+                queue[end] = other as u32;
+                end += usize::from(hops[other] == UNSEEN);
+                hops[other] = hops[other].min(further);
             }
-            next += 1;
         }
         hops
     }
@@ -86,7 +129,8 @@ impl Component<'_> {
     /// Pivots, each as far as can be from the earlier ones, and the hops from each.
     fn pivots(&self) -> Vec<(usize, Vec<u32>)> {
         let mut nearest = vec![u32::MAX; self.members.len()];
-        let pivots = (0..PIVOTS.min(nearest.len())).map(|_| {
+        let most = if nearest.len() <= RELAXED_NODES { PIVOTS } else { OUTLINE_PIVOTS };
+        let pivots = (0..most.min(nearest.len())).map(|_| {
             let pivot = (0..nearest.len()).max_by_key(|&index| nearest[index]).unwrap_or(0);
             let hops = self.hops_from(pivot);
             nearest
@@ -201,5 +245,25 @@ mod tests {
         let lengths = edges[..760].iter().map(|&(a, b, _)| distance(a as usize, b as usize));
         assert!(lengths.fold(0.0, f64::max) < distance(0, 399) / 15.0);
         assert!((0..410).all(|a| (0..a).all(|b| distance(a, b) > 0.1)));
+    }
+
+    #[test]
+    fn a_large_grid_with_scattered_numbers_is_drawn_as_a_grid() {
+        let (side, nodes) = (150, 150 * 150);
+        assert!(nodes as usize > RELAXED_NODES);
+        let number = |node: u32| (node * 7919 + 11) % nodes;
+        let across = (0..nodes).filter(|node| node % side < side - 1).map(|node| (node, node + 1));
+        let down = (0..nodes - side).map(|node| (node, node + side));
+        let edges = Vec::from_iter(across.chain(down).map(|(a, b)| (number(a), number(b), 1.0)));
+        let graph = Graph::new(Laplacian::from_edges(nodes as usize, &edges).unwrap());
+        let places = graph.layout().unwrap();
+        let distance = |a: u32, b: u32| {
+            let ([x, y], [u, v]) = (places[a as usize], places[b as usize]);
+            (x - u).hypot(y - v)
+        };
+        let longest = edges.iter().map(|&(a, b, _)| distance(a, b)).fold(0.0, f64::max);
+        for (from, to) in [(0, nodes - 1), (side - 1, nodes - side)] {
+            assert!(distance(number(from), number(to)) > 100.0 * longest);
+        }
     }
 }
