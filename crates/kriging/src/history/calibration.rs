@@ -19,10 +19,13 @@ impl Calibration {
 
     /// From numbers of sensors, in ascending order, with their ratios of squared error to variance.
     pub fn through(ratios: Vec<(usize, f64)>) -> Self {
-        let knots = ratios
-            .iter()
-            .map(|&(count, ratio)| [(count.max(1) as f64).ln(), ratio.max(LEAST_RATIO).ln() / 2.0]);
-        Self { unit: 1.0, knots: knots.collect() }
+        Self { unit: 1.0, knots: ratios.into_iter().map(knot).collect() }
+    }
+
+    /// Replaces the ratio at the largest number of sensors.
+    pub fn end_at(&mut self, ratio: (usize, f64)) {
+        self.knots.pop();
+        self.knots.push(knot(ratio));
     }
 
     #[must_use]
@@ -43,4 +46,8 @@ impl Calibration {
         };
         self.unit * logarithm.exp()
     }
+}
+
+fn knot((count, ratio): (usize, f64)) -> [f64; 2] {
+    [(count.max(1) as f64).ln(), ratio.max(LEAST_RATIO).ln() / 2.0]
 }

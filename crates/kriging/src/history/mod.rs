@@ -18,7 +18,7 @@ use gsp_core::{Factor, ensure_memory};
 pub(crate) use calibration::Calibration;
 use kernels::Kernels;
 use moments::{Centred, Moments};
-use validation::{Regime, validate};
+use validation::{Regime, ratio_at_full_size, validate};
 
 use crate::covariance::{Covariance, scaled_rows};
 use crate::mixture::Mixture;
@@ -255,7 +255,14 @@ impl History {
             return Ok(Arc::clone(model));
         }
         let Learnt { moments, fitted, blocks } = self.learnt(space)?;
-        let (blend, calibration) = validate(fitted, blocks, regime, space.exec)?;
+        let (blend, mut calibration) = validate(fitted, blocks, regime, space.exec)?;
+        if let Regime::Many { sensors } = regime
+            && nodes > DENSE_NODES
+            && let Some(ratio) =
+                ratio_at_full_size(&self.values, moments, blend, sensors, space.exec)?
+        {
+            calibration.end_at(ratio);
+        }
         let of_seen = Gaussian { mean: moments.mean.clone(), covariance: moments.blended(blend) };
         let (of_all, design) = Default::default();
         let model = Model { of_seen, of_all, calibration, typical_sensors, design };

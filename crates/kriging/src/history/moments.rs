@@ -132,14 +132,19 @@ impl Centred {
 
     /// `correlation` is a factor of the kernels' weighted sum.
     pub fn into_low_rank(self, mut correlation: Factor, exec: &Exec) -> Result<Moments, Error> {
-        let Self { mean, deviations, mut values } = self;
-        let mut rest = Vec::with_capacity(mean.len());
-        for (node, deviation) in deviations.iter().enumerate() {
+        let mut rest = Vec::with_capacity(self.mean.len());
+        for (node, deviation) in self.deviations.iter().enumerate() {
             let row = correlation.row_mut(node);
             rest.push((1.0 - dot(row, row)).max(0.0) * deviation * deviation);
             row.iter_mut().for_each(|entry| *entry *= deviation);
         }
         let smooth = Covariance::LowRank { factor: Arc::new(correlation), diagonal: rest };
+        self.beside(smooth, exec)
+    }
+
+    /// The low-rank moments, with a `smooth` covariance that is already known.
+    fn beside(self, smooth: Covariance, exec: &Exec) -> Result<Moments, Error> {
+        let Self { mean, deviations, mut values } = self;
         let mut unexplained = subspace::fill(&mut values, &deviations, exec)?;
         let scale = (values.width() as f64).sqrt().recip();
         values.as_mut_slice().iter_mut().for_each(|value| *value *= scale);
@@ -197,6 +202,11 @@ fn expected_covariance(table: &Table, smooth: &Mat<f64>, exec: &Exec) -> Result<
 }
 
 impl Moments {
+    /// Low-rank moments again, with the mean and the sample covariance of other snapshots.
+    pub fn resampled(&self, values: Factor, exec: &Exec) -> Result<Self, Error> {
+        Centred::new(values).beside(self.smooth.clone(), exec)
+    }
+
     /// The blend, read entry by entry without being formed.
     pub fn kernel(&self, blend: Blend) -> impl Kernel {
         Blended { moments: self, blend }

@@ -10,7 +10,7 @@ use gsp_core::{Exec, Factor};
 use super::calibration::Calibration;
 use super::kernels::weighted_sum;
 use super::moments::{Blend, Centred, Moments};
-use crate::posterior::{Mean, Query};
+use crate::posterior::{Kernel, Mean, Posterior, Query};
 use crate::table::Table;
 use crate::{Design, Error, others, thinned};
 
@@ -123,6 +123,40 @@ pub(super) fn validate(
     Ok((blend, Calibration::through(counts.iter().enumerate().filter_map(ratio).collect())))
 }
 
+/// About `sensors`, and the ratio of squared error to variance that so many leave on a network of
+/// low-rank `moments`. A few hundred of its nodes cannot show that: they lie further apart, and
+/// their model is dense. To learn only once more, a short stretch of each fold is held out at once.
+pub(super) fn ratio_at_full_size(
+    values: &Factor,
+    moments: &Moments,
+    blend: Blend,
+    sensors: usize,
+    exec: &Exec,
+) -> Result<Option<(usize, f64)>, Error> {
+    let (size, snapshots) = (values.nodes(), values.width());
+    let (folds, reach) = (FOLDS.min(snapshots / 3), snapshots / FOLDS.pow(2) / 2);
+    let scored = Vec::from_iter((0..folds).map(|fold| (2 * fold + 1) * snapshots / (2 * folds)));
+    let is_kept = |&t: &usize| scored.iter().all(|middle| middle.abs_diff(t) > reach);
+    let kept = Vec::from_iter((0..snapshots).filter(is_kept));
+    let past = Factor::from_fn(size, kept.len(), |node, t| values.row(node)[kept[t]]);
+    let moments = moments.resampled(past, exec)?;
+    let covariance = moments.blended(blend);
+
+    // Going by the variances makes the choice the same in any order of the nodes.
+    let mut nodes = Vec::from_iter(0..size);
+    nodes.sort_by(|&a, &b| covariance.variance(a).total_cmp(&covariance.variance(b)));
+    let mut sensors = thinned(&nodes, sensors.min(size - size / UNREAD_STEP));
+    sensors.sort_unstable();
+    let held_out =
+        Mat::from_fn(size, folds, |node, t| values.row(node)[scored[t]] - moments.mean[node]);
+    let trial = Trial::new(sensors, &held_out);
+    let posterior = covariance.condition(&trial.query(true), exec)?;
+    let sums = trial.errors(&posterior, &held_out);
+    let predicted: f64 = sums.iter().map(|sum| sum[1]).sum();
+    let seen = robust_sum(sums.iter().map(|sum| sum[0]).collect());
+    Ok((predicted > 0.0).then(|| (trial.sensors.len(), seen / predicted)))
+}
+
 /// The sum of the folds' squared errors, in which none counts for more than [`WORST_FOLD`] typical ones.
 fn robust_sum(mut errors: Vec<f64>) -> f64 {
     let cap = crate::median(&mut errors)
@@ -193,8 +227,7 @@ impl Fold {
                 true => design.sensors().to_vec(),
                 false => others(size, &thinned(&Vec::from_iter(0..size), size - count)),
             };
-            let table = Table::new(count, held.len(), |i, t| held_out[(sensors[i], t)]);
-            Trial { targets: others(size, &sensors), sensors, table }
+            Trial::new(sensors, &held_out)
         };
         let trials = counts.iter().map(&mut trial).collect();
         Ok(Self { moments, held_out, trials })
@@ -208,28 +241,42 @@ impl Fold {
         with_variances: bool,
         exec: &Exec,
     ) -> Result<[f64; 2], Error> {
-        let Trial { sensors, targets, table } = &self.trials[trial];
-        let query = Query { sensors, table, targets, with_variances };
-        let posterior = query.krige(&self.moments.kernel(blend), Mean::Zero, exec)?;
-        let (mut seen, mut predicted) = (0.0, 0.0);
-        for (index, group) in table.groups.iter().enumerate() {
+        let trial = &self.trials[trial];
+        let kernel = self.moments.kernel(blend);
+        let posterior = trial.query(with_variances).krige(&kernel, Mean::Zero, exec)?;
+        let sums = trial.errors(&posterior, &self.held_out);
+        Ok([0, 1].map(|part| sums.iter().map(|sum| sum[part]).sum()))
+    }
+}
+
+impl Trial {
+    /// `held_out` has a row for each node, less its mean.
+    fn new(sensors: Vec<usize>, held_out: &Mat<f64>) -> Self {
+        let table = Table::new(sensors.len(), held_out.ncols(), |i, t| held_out[(sensors[i], t)]);
+        Self { targets: others(held_out.nrows(), &sensors), sensors, table }
+    }
+
+    fn query(&self, with_variances: bool) -> Query<'_> {
+        Query { sensors: &self.sensors, table: &self.table, targets: &self.targets, with_variances }
+    }
+
+    /// Each snapshot's sum of squared errors, and its sum of variances if the posterior has them.
+    fn errors(&self, posterior: &Posterior, held_out: &Mat<f64>) -> Vec<[f64; 2]> {
+        let (mut sums, first) = (vec![[0.0; 2]; held_out.ncols()], self.sensors.len());
+        let has_variances = posterior.variances.ncols() > 0;
+        for (index, group) in self.table.groups.iter().enumerate() {
             for &t in &group.columns {
-                let (truths, values) = (
-                    self.held_out.col_as_slice(t),
-                    &posterior.values.col_as_slice(t)[sensors.len()..],
-                );
-                for (i, (&node, value)) in targets.iter().zip(values).enumerate() {
+                let (truths, values) = (held_out.col_as_slice(t), posterior.values.col_as_slice(t));
+                for (row, &node) in (first..).zip(&self.targets) {
                     if !truths[node].is_nan() {
-                        seen += (value - truths[node]).powi(2);
-                        predicted += if with_variances {
-                            posterior.variances[(sensors.len() + i, index)]
-                        } else {
-                            0.0
-                        };
+                        sums[t][0] += (values[row] - truths[node]).powi(2);
+                        if has_variances {
+                            sums[t][1] += posterior.variances[(row, index)];
+                        }
                     }
                 }
             }
         }
-        Ok([seen, predicted])
+        sums
     }
 }

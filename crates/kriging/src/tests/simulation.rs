@@ -106,7 +106,7 @@ fn filling_scattered_gaps_knows_its_error() {
             History::new(&past, nodes).unwrap().rebuild(space, &readings, true).unwrap()
         });
         let covered = coverage(&estimate, &known, &truth);
-        assert!((0.82..0.98).contains(&covered), "{covered} on {nodes} nodes");
+        assert!((0.85..0.96).contains(&covered), "{covered} on {nodes} nodes");
     }
 }
 
