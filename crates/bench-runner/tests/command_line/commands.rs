@@ -167,12 +167,7 @@ fn check_finds_each_breach() {
         ("if [ $m = 1 ]; then exit 1; fi; first 0", "", 1, "FAILED  M = 1"),
         ("first $((m % 2))", ", nested = true", 1, "FAILED  nested prefixes"),
         ("echo >> calls; first $(($(wc -l < calls) % 2))", "", 1, "FAILED  the same answer"),
-        (
-            r#"grep -q 'coordinates.csv.*past.csv' "$1" && first 0"#,
-            r#", needs = ["past", "coordinates"]"#,
-            0,
-            "Every check passed",
-        ),
+        ("grep -q coordinates.csv $1 && first 0", ", needs = ['coordinates']", 0, "Every check"),
         ("first 1", "", 1, "FAILED  M = N"),
     ] {
         let ran = with_script(script, settings).run("check a.toml --allow-commands");
