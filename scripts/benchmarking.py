@@ -135,13 +135,20 @@ def processor() -> str:
     return next(names, platform.machine()).strip()
 
 
-def parse_arguments(description: str | None, cases: Iterable[str]) -> argparse.Namespace:
-    """`repeats`, the cases in `only`, and the `binary`, which is built unless it is given."""
+def parse_arguments(
+    description: str | None, cases: Iterable[str], **paths: str
+) -> argparse.Namespace:
+    """`repeats`, the cases in `only`, and the `binary`, which is built unless it is given.
+
+    Each of `paths` is the name of a further option that takes a path, and its help.
+    """
     names = list(cases)
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--repeats", type=int, default=3, help="timed runs (default 3)")
     parser.add_argument("--only", action="append", choices=names, help="repeatable")
     parser.add_argument("--binary", type=Path, help="a graph-sample, instead of building")
+    for name, text in paths.items():
+        parser.add_argument(f"--{name}", type=Path, help=text)
     args = parser.parse_args()
     if args.repeats < 1:
         parser.error("--repeats must be at least 1")
