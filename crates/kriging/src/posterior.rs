@@ -89,7 +89,7 @@ impl System {
             let white = dense::product(spread.as_ref(), pulls.as_ref());
             Ok::<_, Error>((dense::product(spread.transpose(), white.as_ref()), spread))
         });
-        let store = |(group, solved): (&Group, Result<(Mat<f64>, Mat<f64>), Error>)| {
+        let store = |(group, solved): (&Group, Result<(Mat<f64>, _), Error>)| {
             let (means, spread) = solved?;
             for (t, &column) in group.columns.iter().enumerate() {
                 group

@@ -65,7 +65,7 @@ pub(super) fn validate(
     let most = size - size.div_ceil(UNREAD_STEP);
     let (aims, last_count) = match regime {
         Regime::Few { nodes } => (
-            [20, 10, 5].map(|part| (nodes / part).max(2).min(MOST_PICKS).min(size / 2)).to_vec(),
+            [20, 10, 5].map(|part| (nodes / part).clamp(2, MOST_PICKS).min(size / 2)).to_vec(),
             most,
         ),
         Regime::Many { sensors } => (vec![most], sensors.max(most)),

@@ -20,8 +20,14 @@ enum Metric<'a> {
 pub(super) struct Spacing<'a> {
     metric: Metric<'a>,
     pub least: f64,
-    /// The lists so far, and their total length.
-    remembered: RefCell<(HashMap<usize, Rc<[u32]>>, usize)>,
+    remembered: RefCell<Remembered>,
+}
+
+/// The lists of near nodes so far, and their total length.
+#[derive(Default)]
+struct Remembered {
+    lists: HashMap<usize, Rc<[u32]>>,
+    total: usize,
 }
 
 impl<'a> Spacing<'a> {
@@ -49,7 +55,7 @@ impl<'a> Spacing<'a> {
 
     /// The nodes that are too near to `node`.
     pub fn near(&self, node: usize) -> Rc<[u32]> {
-        let (lists, total) = &mut *self.remembered.borrow_mut();
+        let Remembered { lists, total } = &mut *self.remembered.borrow_mut();
         if *total > MOST_REMEMBERED {
             (*lists, *total) = Default::default();
         }
