@@ -136,6 +136,12 @@ fn by_coefficients(
         };
         let own = Mat::from_fn(factor.width(), columns.len(), |k, t| pulls[(k, columns[t])]);
         let white = dense::product(spread.as_ref(), own.as_ref());
+        let energy = |(k, &t): (usize, &usize)| {
+            let readings = table.values.col_as_slice(t).iter().zip(sensors);
+            let raw: f64 = readings.map(|(value, &node)| value * value * precision(node)).sum();
+            (raw - dot(white.col_as_slice(k), white.col_as_slice(k))).max(0.0)
+        };
+        let energies = Vec::from_iter(columns.iter().enumerate().map(energy));
         let coefficients = dense::product(spread.transpose(), white.as_ref());
         let rows: Vec<usize> =
             gaps.iter().copied().chain(sensors.len()..sensors.len() + targets.len()).collect();
@@ -151,11 +157,13 @@ fn by_coefficients(
                 );
             }
         }
-        Ok::<_, Error>((rows, values, variances))
+        Ok::<_, Error>((rows, values, variances, energies))
     };
     let mut posterior = query.blank();
     for (index, solved) in exec.map(table.groups.iter(), solve).into_iter().enumerate() {
-        let (rows, values, variances) = solved?;
+        let (rows, values, variances, energies) = solved?;
+        let columns = table.groups[index].columns.iter();
+        columns.zip(energies).for_each(|(&column, energy)| posterior.energies[column] = energy);
         for (rows, values) in rows.chunks(ROWS_PER_BLOCK).zip(values) {
             for (t, &column) in table.groups[index].columns.iter().enumerate() {
                 rows.iter()

@@ -158,7 +158,7 @@ pub(crate) struct Posterior {
     pub values: Mat<f64>,
     /// A column for each group of the table, or none if variances were not asked for.
     pub variances: Mat<f64>,
-    /// Each snapshot's yᵀQy, under an unknown mean.
+    /// Each snapshot's yᵀQy.
     pub energies: Vec<f64>,
 }
 
@@ -199,9 +199,6 @@ impl Query<'_> {
                         posterior.variances[(row, index)] = dot(column, column);
                     }
                 }
-            }
-            if self.targets.is_empty() && mean == Mean::Zero {
-                continue;
             }
             let columns: Vec<usize> =
                 groups.iter().flat_map(|group| group.columns.clone()).collect();

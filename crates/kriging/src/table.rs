@@ -41,10 +41,6 @@ impl Table {
         self.values.nrows()
     }
 
-    pub fn has_gaps(&self) -> bool {
-        self.groups.iter().any(|group| !group.gaps.is_empty())
-    }
-
     /// Runs of groups whose gaps' covariances fit in memory together.
     pub fn runs(&self) -> Vec<std::ops::Range<usize>> {
         const MOST_ENTRIES: usize = 8_000_000;

@@ -4,6 +4,7 @@
 mod calibration;
 mod kernels;
 mod moments;
+mod own;
 mod predict;
 mod subspace;
 mod unseen;
@@ -17,7 +18,7 @@ use gsp_core::{Factor, ensure_memory};
 
 pub(crate) use calibration::Calibration;
 use kernels::Kernels;
-use moments::{Centred, Moments};
+use moments::{Blend, Centred, Moments};
 use validation::{Regime, ratio_at_full_size, validate};
 
 use crate::covariance::{Covariance, scaled_rows};
@@ -87,6 +88,7 @@ struct Model {
     of_seen: Gaussian,
     of_all: OnceLock<Gaussian>,
     calibration: Calibration,
+    blend: Blend,
     /// The number of sensors at which the two parts of `of_all` are scaled alike.
     typical_sensors: usize,
     /// The design without an importance.
@@ -257,7 +259,6 @@ impl History {
         let Learnt { moments, fitted, blocks } = self.learnt(space)?;
         let (blend, mut calibration) = validate(fitted, blocks, regime, space.exec)?;
         if let Regime::Many { sensors } = regime
-            && nodes > DENSE_NODES
             && let Some(ratio) =
                 ratio_at_full_size(&self.values, moments, blend, sensors, space.exec)?
         {
@@ -265,7 +266,7 @@ impl History {
         }
         let of_seen = Gaussian { mean: moments.mean.clone(), covariance: moments.blended(blend) };
         let (of_all, design) = Default::default();
-        let model = Model { of_seen, of_all, calibration, typical_sensors, design };
+        let model = Model { of_seen, of_all, calibration, blend, typical_sensors, design };
         Ok(Arc::clone(models().entry(regime).or_insert(Arc::new(model))))
     }
 

@@ -48,6 +48,8 @@ pub(super) struct Moments {
     pub mean: Vec<f64>,
     sample: Covariance,
     smooth: Covariance,
+    /// X, if gaps were filled at low rank and the sample covariance is X Xᵀ and a diagonal.
+    pub completed: Option<Arc<Factor>>,
 }
 
 impl Centred {
@@ -107,27 +109,12 @@ impl Centred {
 
     /// `correlation` is the kernels' weighted sum.
     pub fn into_dense(self, mut correlation: Mat<f64>, exec: &Exec) -> Result<Moments, Error> {
-        let Self { mean, deviations, mut values } = self;
-        let (size, snapshots) = (values.nodes(), values.width());
-        for (j, deviation) in deviations.iter().enumerate() {
+        for (j, deviation) in self.deviations.iter().enumerate() {
             correlation[(j, j)] = 1.0;
-            let entries = correlation.col_as_slice_mut(j).iter_mut().zip(&deviations);
+            let entries = correlation.col_as_slice_mut(j).iter_mut().zip(&self.deviations);
             entries.for_each(|(entry, other)| *entry *= deviation * other);
         }
-        let smooth = correlation;
-        let table = Table::new(size, snapshots, |node, t| values.row(node)[t]);
-        let gap_work: f64 =
-            table.groups.iter().map(|group| (group.gaps.len() as f64).powi(3)).sum();
-        let sample = if table.has_gaps() && gap_work + (size as f64).powi(3) <= EXACT_WORK {
-            expected_covariance(&table, &smooth, exec)?
-        } else {
-            let unexplained = subspace::fill(&mut values, &deviations, exec)?;
-            let mut sample =
-                dense::outer_gram(values.view(), exec) * faer::Scale((snapshots as f64).recip());
-            unexplained.iter().enumerate().for_each(|(node, own)| sample[(node, node)] += own);
-            sample
-        };
-        Ok(Moments { mean, sample: Covariance::Dense(sample), smooth: Covariance::Dense(smooth) })
+        self.beside(Covariance::Dense(correlation), exec)
     }
 
     /// `correlation` is a factor of the kernels' weighted sum.
@@ -138,30 +125,49 @@ impl Centred {
             rest.push((1.0 - dot(row, row)).max(0.0) * deviation * deviation);
             row.iter_mut().for_each(|entry| *entry *= deviation);
         }
-        let smooth = Covariance::LowRank { factor: Arc::new(correlation), diagonal: rest };
-        self.beside(smooth, exec)
+        self.beside(Covariance::LowRank { factor: Arc::new(correlation), diagonal: rest }, exec)
     }
 
-    /// The low-rank moments, with a `smooth` covariance that is already known.
+    /// Adds to a `smooth` covariance a sample one of the same kind.
     fn beside(self, smooth: Covariance, exec: &Exec) -> Result<Moments, Error> {
-        let Self { mean, deviations, mut values } = self;
+        let Self { mut mean, deviations, mut values } = self;
+        let (size, snapshots) = (values.nodes(), values.width());
+        let has_gaps = values.as_slice().iter().any(|value| value.is_nan());
+        if has_gaps && let Covariance::Dense(matrix) = &smooth {
+            let table = Table::new(size, snapshots, |node, t| values.row(node)[t]);
+            let gap_work: f64 =
+                table.groups.iter().map(|group| (group.gaps.len() as f64).powi(3)).sum();
+            if gap_work + (size as f64).powi(3) <= EXACT_WORK {
+                let sample = Covariance::Dense(expected_covariance(&table, matrix, exec)?);
+                return Ok(Moments { mean, sample, smooth, completed: None });
+            }
+        }
         let mut unexplained = subspace::fill(&mut values, &deviations, exec)?;
-        let scale = (values.width() as f64).sqrt().recip();
-        values.as_mut_slice().iter_mut().for_each(|value| *value *= scale);
-        if values.width() > MOST_COLUMNS {
+        let scale = (snapshots as f64).sqrt().recip();
+        for (row, mean) in values.as_mut_slice().chunks_mut(snapshots).zip(&mut mean) {
+            let shift = row.iter().sum::<f64>() / snapshots as f64;
+            row.iter_mut().for_each(|value| *value = (*value - shift) * scale);
+            *mean += shift;
+        }
+        let values = Arc::new(values);
+        let mut completed = has_gaps.then(|| Arc::clone(&values));
+        let sample = if let Covariance::Dense(_) = smooth {
+            let mut sample = dense::outer_gram(values.view(), exec);
+            unexplained.iter().enumerate().for_each(|(node, own)| sample[(node, node)] += own);
+            Covariance::Dense(sample)
+        } else if snapshots <= MOST_COLUMNS {
+            Covariance::LowRank { factor: values, diagonal: unexplained }
+        } else {
             let reduced = subspace::reduce(&values, MOST_COLUMNS, exec)?;
             for (node, own) in unexplained.iter_mut().enumerate() {
                 let [all, kept] =
-                    [&values, &reduced].map(|factor| dot(factor.row(node), factor.row(node)));
+                    [&*values, &reduced].map(|factor| dot(factor.row(node), factor.row(node)));
                 *own += (all - kept).max(0.0);
             }
-            values = reduced;
-        }
-        Ok(Moments {
-            mean,
-            sample: Covariance::LowRank { factor: Arc::new(values), diagonal: unexplained },
-            smooth,
-        })
+            completed = None;
+            Covariance::LowRank { factor: Arc::new(reduced), diagonal: unexplained }
+        };
+        Ok(Moments { mean, sample, smooth, completed })
     }
 }
 
@@ -202,7 +208,7 @@ fn expected_covariance(table: &Table, smooth: &Mat<f64>, exec: &Exec) -> Result<
 }
 
 impl Moments {
-    /// Low-rank moments again, with the mean and the sample covariance of other snapshots.
+    /// The moments again, with the mean and the sample covariance of other snapshots.
     pub fn resampled(&self, values: Factor, exec: &Exec) -> Result<Self, Error> {
         Centred::new(values).beside(self.smooth.clone(), exec)
     }

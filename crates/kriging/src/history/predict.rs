@@ -28,6 +28,8 @@ impl History {
             )
         };
         let every_node = Vec::from_iter(0..self.nodes);
+        let batches =
+            || readings.batches().into_iter().map(|batch| (batch.sensors, batch.snapshots));
         let mut estimate;
         if self.is_only_of(readings.sensors()) {
             estimate = self.rebuild_by_roughness(space, readings, with_deviations)?;
@@ -36,23 +38,14 @@ impl History {
             };
             if readings.patterns().iter().any(|pattern| lacks_seen(&pattern.sensors)) {
                 let model = model()?;
-                let batches =
-                    readings.batches().into_iter().map(|batch| (batch.sensors, batch.snapshots));
-                self.condition(
-                    space,
-                    (&model, &model.of_seen, &self.seen),
-                    readings,
-                    batches,
-                    &mut estimate,
-                )?;
+                let prior = (&*model, &model.of_seen, &self.seen[..]);
+                self.condition(space, prior, readings, batches(), &mut estimate)?;
             }
         } else {
             estimate = Estimate::unknown(readings, with_deviations);
             let model = model()?;
             let prior = (&*model, self.gaussian_of_all(space, &model)?, &every_node[..]);
-            let batches =
-                readings.batches().into_iter().map(|batch| (batch.sensors, batch.snapshots));
-            self.condition(space, prior, readings, batches, &mut estimate)?;
+            self.condition(space, prior, readings, batches(), &mut estimate)?;
         }
         if !readings.empty_snapshots().is_empty() {
             let model = model()?;
@@ -91,6 +84,8 @@ impl History {
         batches: impl Iterator<Item = (Vec<usize>, Vec<usize>)>,
         estimate: &mut Estimate,
     ) -> Result<(), Error> {
+        let is_of_seen = nodes.len() == self.seen.len();
+        let own = is_of_seen.then(|| self.own_snapshots(model, readings)).flatten();
         for (sensors, snapshots) in batches {
             space.exec.proceed("rebuilding", 0, 0)?;
             let sensors: Vec<usize> =
@@ -111,8 +106,11 @@ impl History {
                     gaps.chain((sensors.len()..).zip(targets.iter().copied())).collect();
                 for &t in &group.columns {
                     for &(row, place) in &unknown {
-                        let value = self.offset
-                            + self.unit * (gaussian.mean[place] + posterior.values[(row, t)]);
+                        let mean = posterior.values[(row, t)];
+                        let mean = own.as_ref().map_or(mean, |own| {
+                            own.left_out(snapshots[t], posterior.energies[t], place, mean)
+                        });
+                        let value = self.offset + self.unit * (gaussian.mean[place] + mean);
                         let variance =
                             if with_variances { posterior.variances[(row, index)] } else { 0.0 };
                         estimate.set(

@@ -123,9 +123,9 @@ pub(super) fn validate(
     Ok((blend, Calibration::through(counts.iter().enumerate().filter_map(ratio).collect())))
 }
 
-/// About `sensors`, and the ratio of squared error to variance that so many leave on a network of
-/// low-rank `moments`. A few hundred of its nodes cannot show that: they lie further apart, and
-/// their model is dense. To learn only once more, a short stretch of each fold is held out at once.
+/// About `sensors`, and the ratio of squared error to variance that so many leave on the whole
+/// network. A few hundred of its nodes cannot show that, since they lie further apart. To learn
+/// only once more, a short stretch of each fold is held out at once.
 pub(super) fn ratio_at_full_size(
     values: &Factor,
     moments: &Moments,

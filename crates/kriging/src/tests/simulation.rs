@@ -96,17 +96,24 @@ fn every_kind_of_history_knows_its_error() {
 
 #[test]
 fn filling_scattered_gaps_knows_its_error() {
-    for (nodes, snapshots) in [(150, 200), (900, 300), (2700, 100)] {
+    for (nodes, snapshots) in [(150, 200), (1100, 100), (2700, 100)] {
         let graph = points(nodes);
-        let past = masked(&field(&graph, snapshots, "past"), nodes, |_| true, 0.15);
-        let truth = field(&graph, 10, "later");
+        let truth = field(&graph, snapshots + 10, "past");
         let known = masked(&truth, nodes, |_| true, 0.15);
-        let readings = Readings::new(&known, nodes).unwrap();
-        let estimate = on(&graph, |space| {
-            History::new(&past, nodes).unwrap().rebuild(space, &readings, true).unwrap()
+        let history = History::new(&known[..snapshots * nodes], nodes).unwrap();
+        // The history's own snapshots are filled as well as later ones.
+        let [own, later] = on(&graph, |space| {
+            [0, snapshots].map(|first| {
+                let [known, truth] =
+                    [&known, &truth].map(|all| &all[first * nodes..][..10 * nodes]);
+                let readings = Readings::new(known, nodes).unwrap();
+                let estimate = history.rebuild(space, &readings, true).unwrap();
+                let covered = coverage(&estimate, known, truth);
+                assert!((0.85..0.95).contains(&covered), "{covered} on {nodes} nodes");
+                rmse(&estimate.values, truth)
+            })
         });
-        let covered = coverage(&estimate, &known, &truth);
-        assert!((0.85..0.96).contains(&covered), "{covered} on {nodes} nodes");
+        assert!(own < 1.12 * later, "{own} against {later} on {nodes} nodes");
     }
 }
 
