@@ -18,8 +18,7 @@ def test_the_pages(root, page):
         shutil.copytree(root / folder, folder)
     blocks = re.findall(r"^```python\n(.*?)^```", (root / page).read_text(), re.M | re.S)
     source = "\n".join(blocks)
-    if "graph_sample" not in source:
-        pytest.skip(f"{page} has no example of the package")
+    assert "graph_sample" in source
     exec(compile(source, page, "exec"), {})
 
 
