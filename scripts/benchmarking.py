@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import platform
+import resource
 import statistics
 import subprocess
 import sys
@@ -53,7 +54,10 @@ class Side:
         """The time with its range, and the memory."""
         times = [run.seconds for run in self.runs]
         spread = f"{min(times):.2f} to {max(times):.2f}"
-        return [f"{self.seconds:.2f} ({spread})", f"{self.megabytes:.0f}"]
+        # A child's peak is never reported below what this process held when it started it.
+        is_known = self.megabytes > peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
+        memory = f"{'' if is_known else 'at most '}{self.megabytes:.0f}"
+        return [f"{self.seconds:.2f} ({spread})", memory]
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,11 @@ class Check:
         target = f"{'at least' if self.is_floor else 'at most'} {self.limit:g}"
         verdict = "met" if self.is_met else "MISSED"
         return [self.subject, f"{self.value:.3g}", target, verdict]
+
+
+def peak_megabytes(usage: resource.struct_rusage) -> float:
+    """The peak resident memory, which macOS counts in bytes and Linux in kibibytes."""
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def note(text: str) -> None:
@@ -100,8 +109,7 @@ def measure(*command: str | Path) -> Run:
             note(errors.read().decode(errors="replace"))
             raise subprocess.CalledProcessError(child.returncode, command)
         output.seek(0)
-        unit = 1 if sys.platform == "darwin" else 1024
-        return Run(seconds, usage.ru_maxrss * unit / 1e6, json.load(output))
+        return Run(seconds, peak_megabytes(usage), json.load(output))
 
 
 def build() -> Path:

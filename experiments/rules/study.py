@@ -110,7 +110,11 @@ class Network:
                     model.ranked_sensors_ = np.r_[sensors, others]
                     readings = self.filled(self.later)[:, sensors]
                     for method in (None, "unregularized"):
-                        values = model.predict(readings - centre[sensors], method=method) + centre
+                        try:
+                            values = model.predict(readings - centre[sensors], method=method)
+                        except np.linalg.LinAlgError:
+                            continue
+                        values += centre
                         values[:, sensors] = readings
                         scores.append((float(np.nanmean((values - self.later) ** 2)), sensors))
         squared, sensors = min(scores)
