@@ -76,6 +76,8 @@ def long_fit(progress):
 
 
 def test_ctrl_c_ends_a_fit_while_other_threads_run():
+    # A shell tells its background jobs to ignore the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread can only send the signal if the fit has let go of the GIL.
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     placer = long_fit(lambda stage, done, total: timer.ident or timer.start())

@@ -6,8 +6,8 @@
 >>> placer = SensorPlacer(n_sensors=10, coordinates=points).fit()
 >>> truth = 20 + points[:, 0]
 >>> rebuilt = placer.predict(truth[placer.selected_sensors_])
->>> bool(abs(rebuilt - truth).max() < 0.2)
-True
+>>> print(f"off by {np.abs(rebuilt - truth).mean():.2f} on average")
+off by 0.05 on average
 """
 
 from ._engine import __version__
