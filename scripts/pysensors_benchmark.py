@@ -21,8 +21,9 @@ from benchmarking import Check, judge, note, print_table, processor
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-# Neither has to be installed for the other scripts' types to be checked.
+# None has to be installed for the other scripts' types to be checked.
 graph_sample, pandas, pysensors = map(import_module, ["graph_sample", "pandas", "pysensors"])
+threadpoolctl = import_module("threadpoolctl")
 TARGET = 2
 
 
@@ -85,7 +86,8 @@ def ours(case: Case, repeats: int) -> Result:
 def theirs(case: Case, repeats: int) -> Result:
     """The time of the usual setting, and the least error of eight, chosen on the scored data.
 
-    PySensors takes no gaps, so they get their node's mean, which is not timed.
+    PySensors takes no gaps, so they get their node's mean, which is not timed. Threads can slow it
+    on small data, so it gets the better of one thread and all.
     """
     means = np.nan_to_num(np.nanmean(case.history, axis=0), nan=float(np.nanmean(case.history)))
     history, later = (np.where(np.isnan(x), means, x) for x in (case.history, case.later))
@@ -107,7 +109,9 @@ def theirs(case: Case, repeats: int) -> Result:
         return Result(fitting, predicting, min(errors))
 
     most = min(case.sensors, len(history) - 1)
-    usual = run(means, most, repeats)
+    with threadpoolctl.threadpool_limits(1):
+        alone = run(means, most, repeats)
+    usual = min(alone, run(means, most, repeats), key=lambda result: result.fit + result.predict)
     others = [(0 * means, most), (means, most // 2), (0 * means, most // 2)]
     least = min(usual.rmse, *(run(centre, modes, 1).rmse for centre, modes in others))
     return Result(usual.fit, usual.predict, least)
@@ -116,7 +120,7 @@ def theirs(case: Case, repeats: int) -> Result:
 def benchmark() -> list[Check]:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, metavar="FOLDER")
-    parser.add_argument("--repeats", type=int, default=3, help="timed runs (default 3)")
+    parser.add_argument("--repeats", type=int, default=9, help="timed runs (default 9)")
     args = parser.parse_args()
     if args.repeats < 1:
         parser.error("--repeats must be at least 1")
@@ -127,9 +131,11 @@ def benchmark() -> list[Check]:
     rows, checks = [], []
     for case in [*cases, simulated()]:
         note(case.name)
+        # The peer's idle threads spin for a while, and would take a core from our fit.
+        time.sleep(0.5)
         own, peer = ours(case, args.repeats), theirs(case, args.repeats)
         size = f"{case.history.shape[1]} × {len(case.history)}, {case.sensors}"
-        times = [f"{1e3 * side.fit:.0f} + {1e3 * side.predict:.0f}" for side in (own, peer)]
+        times = [f"{1e3 * side.fit:.1f} + {1e3 * side.predict:.1f}" for side in (own, peer)]
         rows.append([case.name, size, *times, f"{own.rmse:.3g}", f"{peer.rmse:.3g}"])
         ratio = (own.fit + own.predict) / (peer.fit + peer.predict)
         checks.append(Check(f"{case.name}: time over PySensors'", ratio, TARGET))

@@ -4,6 +4,7 @@ mod part;
 mod regions;
 mod spectral;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use gsp_core::Exec;
@@ -185,6 +186,27 @@ impl Design {
     pub fn deviations(&self) -> Vec<f64> {
         let unit = self.unit();
         self.per_node(|part, place| unit * part.variance(place).sqrt())
+    }
+
+    /// What [`deviations`](Self::deviations) would be with further sensors at `nodes`. It costs
+    /// far less than adding them.
+    ///
+    /// # Errors
+    /// If it is interrupted.
+    pub fn deviations_with(&self, nodes: &[usize], exec: &Exec) -> Result<Vec<f64>, Error> {
+        let mut added = vec![Vec::new(); self.parts.len()];
+        for (part, place) in nodes.iter().map(|&node| self.home(node)) {
+            added[part].push(place);
+        }
+        let mut deviations = vec![0.0; self.gains.len()];
+        for ((part, added), members) in self.parts.iter().zip(added).zip(&self.layout.members) {
+            exec.check_stop()?;
+            let variances = Part::clone(part).variances_with(&added, exec);
+            members.iter().zip(variances).for_each(|(&node, own)| deviations[node] = own.sqrt());
+        }
+        let sensors: HashSet<_> = self.sensors.iter().chain(nodes).collect();
+        let unit = self.layout.calibration.unit_at(sensors.len());
+        Ok(deviations.iter().map(|deviation| unit * deviation).collect())
     }
 
     /// Each node's standard deviation times the root of its importance, of which the largest is 1.

@@ -225,6 +225,42 @@ impl Part {
         effect
     }
 
+    /// Each node's variance with further sensors, in one pass over C's factor instead of one each.
+    pub fn variances_with(mut self, added: &[usize], exec: &Exec) -> Vec<f64> {
+        let (size, mut directions) = (self.size(), Vec::new());
+        for &node in added {
+            if self.variance(node) > 0.0 {
+                let (direction, row) = self.direction(node);
+                directions.push(direction);
+                self.sensors.push(node);
+                self.lower.push(row);
+                self.nodes[node].is_sensor = true;
+            }
+        }
+        match &self.prior.form {
+            Form::Dense { covariance, .. } => {
+                for direction in &directions {
+                    let mut effect = vec![0.0; size];
+                    combine(covariance, direction, 1.0, &mut effect);
+                    self.nodes.iter_mut().zip(effect).for_each(|(node, u)| node.variance -= u * u);
+                }
+            }
+            // The diagonal reaches only the sensors, which have no variance left.
+            Form::LowRank { factor, .. } => {
+                let along = Vec::from_iter(directions.iter().map(|x| project(factor, x)));
+                let along = Mat::from_fn(along.len(), factor.width(), |i, k| along[i][k]);
+                exec.map(self.nodes.chunks_mut(ROWS_PER_BLOCK).enumerate(), |(block, nodes)| {
+                    let rows = factor.view().subrows(block * ROWS_PER_BLOCK, nodes.len());
+                    let effects = dense::product(along.as_ref(), rows.transpose());
+                    for (j, node) in nodes.iter_mut().enumerate() {
+                        node.variance -= dot(effects.col_as_slice(j), effects.col_as_slice(j));
+                    }
+                });
+            }
+        }
+        (0..size).map(|node| self.variance(node)).collect()
+    }
+
     pub fn add(&mut self, node: usize, exec: &Exec) {
         let (direction, row) = self.direction(node);
         self.change(&direction, -1.0, Some(node), exec);

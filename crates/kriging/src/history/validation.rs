@@ -266,14 +266,14 @@ impl Trial {
         let has_variances = posterior.variances.ncols() > 0;
         for (index, group) in self.table.groups.iter().enumerate() {
             for &t in &group.columns {
-                let (truths, values) = (held_out.col_as_slice(t), posterior.values.col_as_slice(t));
-                for (row, &node) in (first..).zip(&self.targets) {
-                    if !truths[node].is_nan() {
-                        sums[t][0] += (values[row] - truths[node]).powi(2);
-                        if has_variances {
-                            sums[t][1] += posterior.variances[(row, index)];
-                        }
-                    }
+                let truths = held_out.col_as_slice(t);
+                let all = || self.targets.iter().map(|&node| truths[node]).enumerate();
+                let known = || all().filter(|(_, truth)| !truth.is_nan());
+                let values = &posterior.values.col_as_slice(t)[first..];
+                sums[t][0] = known().map(|(row, truth)| (values[row] - truth).powi(2)).sum();
+                if has_variances {
+                    let variances = &posterior.variances.col_as_slice(index)[first..];
+                    sums[t][1] = known().map(|(row, _)| variances[row]).sum();
                 }
             }
         }

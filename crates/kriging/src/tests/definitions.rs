@@ -146,6 +146,25 @@ fn gains_and_errors_follow_every_change_as_the_dense_formula_does() {
 }
 
 #[test]
+fn deviations_with_further_sensors_equal_those_after_adding_them() {
+    let exec = Exec::sequential();
+    let dense_and_low_rank = covariances(25, 7).map(|form| {
+        Design::new(&form, None, Calibration::through(vec![(1, 1.0), (8, 4.0)]), &exec)
+    });
+    // The first has several blocks of rows, and the second several regions.
+    let spectral = [8, 120].map(|m| on(&points(2100), |space| Design::spectral(space, m, None)));
+    for design in dense_and_low_rank.into_iter().chain(spectral) {
+        let (mut design, further) = (design.unwrap(), [8, 3, 20, 11, 8, 24]);
+        design.add(3, &exec);
+        let at_once = design.deviations_with(&further, &exec).unwrap();
+        further.iter().for_each(|&node| design.add(node, &exec));
+        for (at_once, in_turn) in at_once.iter().zip(design.deviations()) {
+            assert!((at_once - in_turn).abs() <= 1e-8 * in_turn, "{at_once} is not {in_turn}");
+        }
+    }
+}
+
+#[test]
 fn the_spectral_design_is_the_unit_rows_of_the_basis() {
     let graph = Graph::new(
         graphs::Model::sensor()

@@ -76,8 +76,7 @@ impl Context<'_> {
                 Some((0..errors.len()).map(without).collect::<Result<_, _>>()?);
         }
         if self.options.node_deviations {
-            placement.deviations =
-                Some(deviations_after((*design).clone(), &placement.nodes, exec)?);
+            placement.deviations = Some(design.deviations_with(&placement.nodes, exec)?);
         }
         placement.error_source =
             Some(if self.past.is_some() { ErrorSource::Model } else { ErrorSource::Relative });
@@ -155,7 +154,7 @@ impl Context<'_> {
                 *error = (*error * (1.0 - share).sqrt()).hypot(modelled * share.sqrt());
             }
             if let Some(deviations) = &mut placement.deviations {
-                let modelled = deviations_after(design, &picks, exec)?;
+                let modelled = design.deviations_with(&picks, exec)?;
                 unseen.iter().for_each(|&node| deviations[node] = modelled[node]);
             }
             source = ErrorSource::Model;
@@ -185,14 +184,6 @@ fn errors_after(
     // The scale varies with the count, which must not make fewer sensors look better than more.
     (1..errors.len()).rev().for_each(|pick| errors[pick - 1] = errors[pick - 1].max(errors[pick]));
     Ok((errors, among))
-}
-
-fn deviations_after(mut design: Design, picks: &[usize], exec: &Exec) -> Result<Vec<f64>, Error> {
-    for (done, &node) in picks.iter().enumerate() {
-        exec.proceed("the error at each node", done, picks.len())?;
-        design.add(node, exec);
-    }
-    Ok(design.deviations())
 }
 
 /// √(μ trace (V_SᵀV_S + μI)⁻¹ / K) for each prefix S of the picks.
