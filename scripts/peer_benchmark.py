@@ -45,7 +45,7 @@ print(json.dumps([f"SciPy {scipy.__version__} on {', '.join(sorted(pools))}", ab
 
 @dataclass(frozen=True)
 class Case:
-    """A graph, the solvers that suit it with SciPy's own first, and the speed-up over that one."""
+    """A graph, the solvers that suit it, and the speed-up over the first, which is the reference."""
 
     model: tuple[str, ...]
     nodes: int
@@ -75,7 +75,8 @@ CASES = {
     "sensor-large": Case(("sensor",), 1_000_000, FOR_MESHES, 10),
     "cube": Case(("cube",), 46**3, ("lanczos", "cholmod", "primme-amg"), 2),
     "erdos-renyi": Case(("erdos-renyi", "--mean-degree", "20"), 100_000, FOR_EXPANDERS, 2),
-    "barabasi-albert": Case(("barabasi-albert", "--neighbours", "4"), 100_000, FOR_EXPANDERS, 2),
+    # With hubs, plain Lanczos has not finished after ten minutes.
+    "barabasi-albert": Case(("barabasi-albert", "--neighbours", "4"), 100_000, ("primme",), 2),
 }
 REGULAR = Case(("regular",), 100_000, FOR_EXPANDERS, 2)
 
@@ -106,7 +107,7 @@ def select(binary: Path, graph: Path, *options: str | Path) -> Run:
 
 
 def compare(case: Case, binary: Path, python: Path, absent: list[str], repeats: int) -> Comparison:
-    """Runs ours and SciPy once to warm them up, and then every side in turn."""
+    """Runs ours and the reference once to warm them up, and then every side in turn."""
     graph = case.generate(binary)
     peer: list[str | Path] = [python, SCRIPTS / "scipy_peer.py", graph, SAMPLES]
     mu = select(binary, graph, *FAGOD).output["mu"]
@@ -116,7 +117,7 @@ def compare(case: Case, binary: Path, python: Path, absent: list[str], repeats: 
     for _ in range(repeats):
         ours.runs.append(select(binary, graph, *FAGOD))
         note(f"{case.name}: {ours.runs[-1].seconds:.2f} s")
-        # No later solver is given longer than SciPy's own took.
+        # No later solver is given longer than the reference took.
         patience = 0
         for solver, side in peers.items():
             side.runs.append(measure(*peer, solver, "--patience", str(patience)))
@@ -133,16 +134,17 @@ def eigenvalue_difference(ours: list[float], theirs: list[float]) -> float:
 
 def checks_of(result: Comparison) -> list[Check]:
     """One graph's targets."""
-    name, ours, peer = result.case.name, result.ours, result.peers[result.case.solvers[0]]
+    name, ours, solver = result.case.name, result.ours, result.case.solvers[0]
+    peer = result.peers[solver]
     answer, reference = ours.runs[0].output, peer.runs[0].output
     difference = eigenvalue_difference(answer["eigenvalues"], reference["eigenvalues"])
     picks = zip(answer["indices"], result.unpruned.output["indices"], strict=True)
     speedup = peer.seconds / ours.seconds
     least = min(side.seconds for side in result.peers.values()) / ours.seconds
     return [
-        Check(f"{name}: speed-up over SciPy", speedup, result.case.speedup, is_floor=True),
+        Check(f"{name}: speed-up over {solver}", speedup, result.case.speedup, is_floor=True),
         Check(f"{name}: speed-up over the best peer", least, 2, is_floor=True),
-        Check(f"{name}: memory over SciPy's", ours.megabytes / peer.megabytes, 1),
+        Check(f"{name}: memory over {solver}'s", ours.megabytes / peer.megabytes, 1),
         Check(f"{name}: relative difference of eigenvalues", difference, 1e-6),
         Check(f"{name}: picks unlike unpruned ones", sum(a != b for a, b in picks), 0),
     ]
@@ -198,8 +200,12 @@ def rows_of(result: Comparison) -> list[list[str]]:
 def peer_checks(cases: list[str], binary: Path, python: Path, repeats: int) -> list[Check]:
     """Compares, and prints the tables."""
     peer, absent = json.loads(output_of(python, "-c", DESCRIBE_PEER))
+    skipped = [key for key in cases if CASES[key].solvers[0] in absent]
+    cases = [key for key in cases if key not in skipped]
     results = {key: compare(CASES[key], binary, python, absent, repeats) for key in cases}
     print(f"{peer}. Not installed: {', '.join(absent) or 'none'}.")
+    if skipped:
+        print(f"Left out for want of a peer: {', '.join(skipped)}.")
     rows = [row for result in results.values() for row in rows_of(result)]
     print_table(["graph", "solver", "seconds", "MB", "time over ours"], rows)
     stages = [[result.case.name, *stage_cells(result.ours)] for result in results.values()]
