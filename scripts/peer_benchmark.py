@@ -45,7 +45,7 @@ print(json.dumps([f"SciPy {scipy.__version__} on {', '.join(sorted(pools))}", ab
 
 @dataclass(frozen=True)
 class Case:
-    """A graph, the solvers that suit it, and the speed-up over the first, which is the reference."""
+    """A graph, its solvers with the reference first, and the speed-up over that one."""
 
     model: tuple[str, ...]
     nodes: int
