@@ -82,9 +82,6 @@ def faults() -> dict[str, list[str]]:
         "optimised in `dev` but not in `release`": [
             unit.name for unit in dev if unit.opt_level and (unit.name, 3) not in released
         ],
-        "needlessly optimised in `release`": [
-            name for name, level in released if level and name.startswith("polars")
-        ],
     }
 
 

@@ -3,8 +3,6 @@
 use std::fmt;
 
 use graphs::output::guard_cell;
-use polars_core::prelude::{Column, DataFrame};
-use polars_io::prelude::{CsvWriter, SerWriter};
 
 use crate::error::{Error, Result};
 
@@ -82,18 +80,13 @@ impl Table {
     }
 
     pub fn to_csv(&self) -> Result<Vec<u8>> {
-        let column = |(index, name): (usize, &String)| {
-            Column::new(
-                name.into(),
-                self.rows.iter().map(|row| row[index].0.as_deref()).collect::<Vec<_>>(),
-            )
-        };
-        let mut frame =
-            DataFrame::new(self.rows.len(), self.columns.iter().enumerate().map(column).collect())
-                .map_err(Error::run)?;
-        let mut bytes = Vec::new();
-        CsvWriter::new(&mut bytes).finish(&mut frame).map_err(Error::run)?;
-        Ok(bytes)
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(&self.columns).map_err(Error::run)?;
+        for row in &self.rows {
+            let fields = row.iter().map(|field| field.0.as_deref().unwrap_or(""));
+            writer.write_record(fields).map_err(Error::run)?;
+        }
+        writer.into_inner().map_err(Error::run)
     }
 }
 

@@ -1,12 +1,11 @@
 //! Rows become tables: the summary, every trial, the timings, and a digest for the terminal.
 
-use polars_core::prelude::{Column, DataFrame};
-
 use super::figure::{curves, group, plotted, x_label, y_label};
 use super::ranking::Ranking;
 use super::{Cells, Row, Sweep, picks, typeset};
 use crate::config::Page;
 use crate::error::{Error, Result};
+use crate::parquet::{self, Column};
 use crate::table::{Field, Table, row, significant};
 
 const MOST_DIGEST_PANELS: usize = 6;
@@ -72,14 +71,14 @@ fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
             trials.extend(row.trials(instance).map(|trial| (row, instance, trial)));
         }
     }
-    let text = |name: &str, get: for<'r> fn(&'r Row) -> &'r str| {
-        Column::new(name.into(), trials.iter().map(|(row, ..)| get(row)).collect::<Vec<_>>())
+    let text = |name, get: for<'r> fn(&'r Row) -> &'r str| {
+        (name, Column::Text(trials.iter().map(|(row, ..)| get(row)).collect()))
     };
-    let whole = |name: &str, get: fn(&Trial) -> usize| {
-        Column::new(name.into(), trials.iter().map(|trial| get(trial) as i64).collect::<Vec<_>>())
+    let whole = |name, get: fn(&Trial) -> usize| {
+        (name, Column::Whole(trials.iter().map(|trial| get(trial) as i64).collect()))
     };
-    let number = |name: &str, get: fn(&Trial) -> Option<f64>| {
-        Column::new(name.into(), trials.iter().map(get).collect::<Vec<_>>())
+    let number = |name, get: fn(&Trial) -> Option<f64>| {
+        (name, Column::Number(trials.iter().map(get).collect()))
     };
     let mut columns = vec![
         text("graph", |row| &row.network.name),
@@ -94,11 +93,9 @@ fn trials(sweep: &Sweep, rows: &[Row]) -> Result<Vec<u8>> {
         number("rmse", |&(.., (_, error))| Some(error)),
     ];
     columns.extend(
-        sweep.axes.parameter.as_ref().map(|swept| number(&swept.name, |(row, ..)| row.parameter)),
+        sweep.axes.parameter.as_ref().map(|swept| number(&*swept.name, |(row, ..)| row.parameter)),
     );
-    DataFrame::new(trials.len(), columns)
-        .and_then(|frame| crate::parquet::encode(&frame))
-        .map_err(Error::run)
+    parquet::encode(&columns).map_err(Error::run)
 }
 
 /// Each cell's seconds. The first cell to need a basis pays for it.

@@ -2,28 +2,18 @@
 
 use std::process::Stdio;
 
-use polars_core::utils::arrow::array::Float64Array;
-use polars_parquet::read::{self, BasicDecompressor, PageReader};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::Field;
 
 use crate::{Folder, SMALL, method, number};
 
 fn parquet_column(path: &std::path::Path, name: &str) -> Vec<f64> {
-    let bytes = std::fs::read(path).unwrap();
-    let metadata = read::read_metadata(&mut std::io::Cursor::new(&bytes)).unwrap();
-    let field = read::infer_schema(&metadata).unwrap().get(name).unwrap().clone();
-    let mut values = Vec::new();
-    for group in &metadata.row_groups {
-        let column = group.columns_under_root_iter(name).unwrap().next().unwrap();
-        let range = column.byte_range();
-        let chunk = bytes[range.start as usize..range.end as usize].to_vec();
-        let pages = PageReader::new(std::io::Cursor::new(chunk.into()), column, vec![], usize::MAX);
-        let pages = vec![BasicDecompressor::new(pages, vec![])];
-        let types = vec![&column.descriptor().descriptor.primitive_type];
-        for array in read::column_iter_to_arrays(pages, types, field.clone(), None).unwrap().0 {
-            values.extend(array.as_any().downcast_ref::<Float64Array>().unwrap().values_iter());
-        }
-    }
-    values
+    let reader = SerializedFileReader::new(std::fs::File::open(path).unwrap()).unwrap();
+    let value = |row: parquet::record::Row| match row.get_column_iter().find(|(n, _)| *n == name) {
+        Some((_, Field::Double(value))) => *value,
+        other => panic!("{name} is {other:?}"),
+    };
+    reader.get_row_iter(None).unwrap().map(|row| value(row.unwrap())).collect()
 }
 
 #[test]

@@ -1,0 +1,6 @@
+//! Readings of a network over time: the [`Series`] type.
+
+mod series;
+
+pub use jiff::Timestamp;
+pub use series::{Series, ShapeError};
