@@ -9,6 +9,7 @@
 //! # Ok::<(), graphs::Error>(())
 //! ```
 
+pub mod area;
 mod attributes;
 mod error;
 mod generators;

@@ -1,0 +1,1 @@
+//! Further sites of a network: points without readings, polygons, grids and rasters.

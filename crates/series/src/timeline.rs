@@ -1,0 +1,1 @@
+//! The times of a series as a grid of even steps.
