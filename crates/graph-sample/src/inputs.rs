@@ -8,9 +8,10 @@ use graphs::Graph;
 use graphs::io::{self, Loaded, Signals, TableOptions};
 use samplers::{Fitted, Options};
 
-use crate::args::{GraphFile, Model};
 use crate::console::Console;
 use crate::error::Error;
+use crate::flags::ModelFlags;
+use crate::reading::GraphFile;
 
 fn noted<T>(loaded: Loaded<T>, console: &Console) -> T {
     loaded.notes.iter().for_each(|note| console.note(note));
@@ -50,7 +51,7 @@ impl<'a> Tables<'a> {
 
     /// The model of `--history`, and the options of its flags. The files read after it may use the
     /// history's names for the nodes.
-    pub fn model(&mut self, model: &Model) -> Result<(Fitted, Options), Error> {
+    pub fn model(&mut self, model: &ModelFlags) -> Result<(Fitted, Options), Error> {
         let mut options = Options::default();
         options.bandwidth = model.bandwidth.map(NonZeroUsize::get);
         options.basis = model.basis.clone();

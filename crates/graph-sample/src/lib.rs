@@ -3,16 +3,18 @@
 //! This crate parses arguments and formats results. `graphs::io` reads the files, and
 //! `samplers::Fitted` does the mathematics.
 
-mod args;
 mod commands;
 mod console;
 mod error;
+mod flags;
+mod further;
 mod inputs;
 mod node_table;
 mod outputs;
 mod placing;
 mod plot;
 mod reading;
+mod report;
 
 use std::ffi::OsString;
 
@@ -30,7 +32,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 }
 
 fn run_words(arguments: Vec<OsString>) -> u8 {
-    let command = match args::Cli::try_parse_from(arguments) {
+    let command = match commands::Cli::try_parse_from(arguments) {
         Ok(cli) => cli.command,
         Err(usage) => {
             // This is also how help and the version arrive; a closed pipe may cut them short.

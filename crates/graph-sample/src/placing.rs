@@ -6,9 +6,10 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use samplers::{Aim, Options, Quota};
 
-use crate::args::{GraphFile, positive};
 use crate::error::Error;
+use crate::flags::positive;
 use crate::inputs::Tables;
+use crate::reading::GraphFile;
 
 const RULES: &str = "Rules";
 

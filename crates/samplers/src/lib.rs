@@ -50,7 +50,7 @@ mod traits;
 pub use cache::{GraphCache, SharedFactor};
 pub use error::{Error, suggest};
 pub use fitted::{
-    ErrorSource, Evaluation, Fitted, Note, Options, Placement, Reconstruction, Score,
+    ErrorSource, Evaluation, Fitted, Note, Options, Placement, Reconstruction, Score, check, fill,
 };
 pub use floor::rmse_floor;
 pub use kriging::{Estimate, Pattern, Readings};

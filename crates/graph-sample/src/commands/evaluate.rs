@@ -3,19 +3,56 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use clap::Args;
 use figures::Figure;
 use graphs::output::{Staged, same_file};
-use samplers::{Fitted, Score};
+use samplers::{Fitted, Registry, Score};
 use serde::Serialize;
 
-use crate::args::{Evaluate, Format};
 use crate::console::Console;
 use crate::error::Error;
+use crate::flags::{ModelFlags, Rebuilding, how_many, names};
 use crate::inputs::{self, Tables};
-use crate::outputs::{self, rounded, tidy_sum};
+use crate::outputs::{self, Format, Output, rounded, tidy_sum};
+use crate::placing::Placing;
 use crate::plot;
+use crate::reading::GraphFile;
+
+/// Score methods on signals that are known everywhere
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  graph-sample evaluate roads.mtx speeds.csv --samples 20 --plot errors.png
+  graph-sample evaluate roads.mtx later.csv --samples 10,20 --history past.csv --method gfs --method fagod")]
+#[command(group = how_many())]
+pub struct Evaluate {
+    #[command(flatten)]
+    pub graph: GraphFile,
+    /// The true values: a row per snapshot and a column per node, or the transpose
+    pub signals: PathBuf,
+    /// The number of sensors, or several separated by commas
+    #[arg(long, value_name = "M", value_delimiter = ',')]
+    pub samples: Vec<NonZeroUsize>,
+    /// A sampler to score; may be repeated [default: variance, fagod, gfs and uniform]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    #[arg(value_parser = names(Registry::builtin().samplers()))]
+    pub method: Vec<String>,
+    #[command(flatten)]
+    pub rebuilding: Rebuilding,
+    #[command(flatten)]
+    pub placing: Placing,
+    /// Draw the error against the number of sensors (.svg, .png or .pdf)
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub model: ModelFlags,
+    #[command(flatten)]
+    pub output: Output,
+}
 
 /// With one number of sensors given, a plot shows this many up to it.
 const PLOTTED_COUNTS: usize = 8;

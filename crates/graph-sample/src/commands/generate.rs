@@ -1,16 +1,59 @@
 //! `generate`: a random graph, as a file.
 
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
 
+use clap::Args;
+use clap::builder::PossibleValuesParser;
 use graphs::io::{write_edge_list, write_graphml, write_matrix_market};
 use graphs::output::Staged;
 use graphs::{Graph, Model};
 
 use super::info::Counts;
-use crate::args::{Format, Generate};
 use crate::console::Console;
 use crate::error::Error;
-use crate::outputs::{self, extension};
+use crate::flags::positive;
+use crate::outputs::{self, Format, Output, extension};
+
+/// Draw a random connected graph
+#[derive(Args)]
+#[command(after_help = "\
+The extension of FILE picks the format: .csv or .txt for an edge list, .graphml for GraphML with
+coordinates, and Matrix Market otherwise. With -o, --format also prints the graph's counts.
+
+Examples:
+  graph-sample generate sensor --nodes 1000 --seed 7 -o sensor.graphml
+  graph-sample generate erdos-renyi --nodes 100000 --mean-degree 20 -o random.mtx")]
+pub struct Generate {
+    /// The random model
+    #[arg(value_parser = PossibleValuesParser::new(graphs::Model::NAMES))]
+    pub model: String,
+    /// The number of nodes
+    #[arg(long, value_name = "N")]
+    pub nodes: usize,
+    /// The same seed gives the same graph
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// How many others a node is joined to [default: 6 for sensor and watts-strogatz, 3 for
+    /// barabasi-albert, 2 for ring]
+    #[arg(long, value_name = "COUNT", alias = "neighbors")]
+    pub neighbours: Option<NonZeroUsize>,
+    /// The chance of an edge in erdos-renyi [default: 0.05], of one within a block in
+    /// stochastic-block [default: 2 ln N edges a node], or of rewiring in watts-strogatz [default: 0.1]
+    #[arg(long, value_name = "P", value_parser = positive)]
+    pub probability: Option<f64>,
+    /// For erdos-renyi: the expected degree, in place of --probability
+    #[arg(long, value_name = "D", value_parser = positive, conflicts_with = "probability")]
+    pub mean_degree: Option<f64>,
+    /// For stochastic-block: the number of blocks [default: 4]
+    #[arg(long, value_name = "COUNT")]
+    pub blocks: Option<NonZeroUsize>,
+    /// For stochastic-block: the chance of an edge between blocks [default: one edge a node]
+    #[arg(long, value_name = "P", value_parser = positive)]
+    pub between: Option<f64>,
+    #[command(flatten)]
+    pub output: Output,
+}
 
 type Writer = fn(&Graph, &mut dyn Write) -> io::Result<()>;
 

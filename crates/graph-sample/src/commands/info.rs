@@ -2,15 +2,30 @@
 
 use std::io::{self, Write};
 
+use clap::Args;
 use graphs::Graph;
 use graphs::io::Number;
 use graphs::output::Staged;
 use serde::Serialize;
 
-use crate::args::{Format, Info};
 use crate::console::Console;
 use crate::error::Error;
+use crate::outputs::{Format, Output};
+use crate::reading::GraphFile;
 use crate::{inputs, outputs};
+
+/// Count a graph's nodes, edges and components
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  graph-sample info roads.mtx
+  graph-sample info stations.csv --points --format json")]
+pub struct Info {
+    #[command(flatten)]
+    pub graph: GraphFile,
+    #[command(flatten)]
+    pub output: Output,
+}
 
 pub fn run(args: &Info, console: &Console) -> Result<(), Error> {
     args.output.refuse_geojson()?;

@@ -1,21 +1,61 @@
-//! One file for each command.
+//! The command line. Each command has a file, with its arguments and its work.
 
+mod check;
 mod evaluate;
+mod fill;
 mod generate;
 mod info;
 mod reconstruct;
 mod select;
 
-use clap::CommandFactory;
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::args::{Cli, Command};
 use crate::console::Console;
 use crate::error::Error;
+
+const EXAMPLES: &str = "\
+Examples:
+  graph-sample info roads.mtx
+  graph-sample select roads.mtx --samples 20 --plot sensors.png
+  graph-sample reconstruct roads.mtx readings.csv -o everywhere.csv
+  graph-sample evaluate stations.csv later.csv --points --samples 6 --history past.csv
+
+Results go to standard output, and notes and progress to standard error.
+Exit status: 0 on success, 1 for a failed run, 2 for bad usage.";
+
+/// Places sensors on a network, and rebuilds the signal from their readings
+#[derive(Parser)]
+#[command(name = "graph-sample", version, propagate_version = true, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Generate(generate::Generate),
+    Info(info::Info),
+    Check(check::Check),
+    Fill(fill::Fill),
+    Select(select::Select),
+    Reconstruct(reconstruct::Reconstruct),
+    Evaluate(evaluate::Evaluate),
+    /// Print a shell's completion script
+    #[command(after_help = "\
+Examples:
+  graph-sample completions bash > ~/.local/share/bash-completion/completions/graph-sample")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
 
 pub fn run(command: &Command, console: &Console) -> Result<(), Error> {
     match command {
         Command::Generate(args) => generate::run(args, console),
         Command::Info(args) => info::run(args, console),
+        Command::Check(args) => check::run(args, console),
+        Command::Fill(args) => fill::run(args, console),
         Command::Select(args) => select::run(args, console),
         Command::Reconstruct(args) => reconstruct::run(args, console),
         Command::Evaluate(args) => evaluate::run(args, console),
@@ -26,4 +66,9 @@ pub fn run(command: &Command, console: &Console) -> Result<(), Error> {
             crate::outputs::print(|out| out.write_all(&script))
         }
     }
+}
+
+#[test]
+fn the_arguments_are_consistent() {
+    Cli::command().debug_assert();
 }

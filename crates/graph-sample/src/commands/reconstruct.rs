@@ -2,21 +2,56 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use clap::Args;
 use graphs::Graph;
 use graphs::io::Signals;
 use graphs::output::Staged;
 use samplers::Reconstruction;
 use serde::Serialize;
 
-use crate::args::{Format, Reconstruct};
 use crate::console::Console;
 use crate::error::Error;
+use crate::flags::{ModelFlags, Rebuilding};
+use crate::further::Further;
 use crate::inputs::{self, Tables};
 use crate::node_table::{self, NodeTable};
-use crate::outputs::{self, extension};
+use crate::outputs::{self, Format, Output, extension};
 use crate::plot;
+use crate::reading::GraphFile;
+
+/// Rebuild the signal at every node from the sensors' readings
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  graph-sample reconstruct roads.mtx readings.csv -o everywhere.csv
+  graph-sample reconstruct roads.mtx readings.csv --history past.csv --uncertainty spread.csv")]
+pub struct Reconstruct {
+    #[command(flatten)]
+    pub graph: GraphFile,
+    /// A row per snapshot and a column per sensor, or the transpose, or node,value pairs
+    pub readings: PathBuf,
+    #[command(flatten)]
+    pub rebuilding: Rebuilding,
+    /// Write each value's standard deviation, in the result's layout
+    #[arg(long, value_name = "FILE")]
+    pub uncertainty: Option<PathBuf>,
+    /// Draw one rebuilt snapshot on the network (.svg, .png or .pdf)
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// The snapshot to draw, counted from 1 [default: the first with a reading]
+    #[arg(long, value_name = "NUMBER", requires = "plot")]
+    pub snapshot: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub model: ModelFlags,
+    #[command(flatten)]
+    pub further: Further,
+    #[command(flatten)]
+    pub output: Output,
+}
 
 #[derive(Serialize)]
 struct Report<'a> {

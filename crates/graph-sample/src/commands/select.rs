@@ -2,20 +2,67 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use clap::Args;
 use graphs::output::Staged;
-use samplers::BasisChoice;
+use samplers::{BasisChoice, Registry};
 use serde::Serialize;
 
-use crate::args::{Format, Select};
 use crate::console::Console;
 use crate::error::Error;
+use crate::flags::{ModelFlags, how_many, names};
+use crate::further::Further;
 use crate::inputs::{self, Tables};
 use crate::node_table::{self, NodeTable};
-use crate::outputs::{self, extension};
+use crate::outputs::{self, Format, Output, extension};
+use crate::placing::Placing;
 use crate::plot;
+use crate::reading::GraphFile;
+
+/// Choose where to put sensors
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  graph-sample select roads.mtx --samples 20
+  graph-sample select roads.mtx --samples 50 --method fagod --require installed.txt
+  graph-sample select sites.csv --points --cost price --budget 9000 --min-distance 2 --group town --quota '*=1..'
+  graph-sample select stations.csv --points --history past.csv --require installed.txt
+  graph-sample select stations.csv --points --samples 12 --history past.csv --plot-errors budget.png")]
+#[command(group = how_many())]
+pub struct Select {
+    /// The number of sensors, with those of --require. Under --budget, the most
+    #[arg(long, value_name = "M")]
+    pub samples: Option<NonZeroUsize>,
+    /// The sampler [default: variance]
+    #[arg(long, value_name = "NAME", value_parser = names(Registry::builtin().samplers()))]
+    pub method: Option<String>,
+    #[command(flatten)]
+    pub placing: Placing,
+    /// Write each node's standard deviation once the sensors stand
+    #[arg(long, value_name = "FILE")]
+    pub uncertainty: Option<PathBuf>,
+    /// Draw the sensors on the network, shaded by the error that remains (.svg, .png or .pdf)
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Draw the expected error against the number of sensors, or against their cost
+    #[arg(long, value_name = "FILE")]
+    pub plot_errors: Option<PathBuf>,
+    /// Add each sensor's coordinates to the CSV
+    #[arg(long, help_heading = "Output")]
+    pub with_coordinates: bool,
+    #[command(flatten)]
+    pub model: ModelFlags,
+    #[command(flatten)]
+    pub further: Further,
+    #[command(flatten)]
+    pub graph: GraphFile,
+    #[command(flatten)]
+    pub output: Output,
+}
 
 #[derive(Serialize)]
 struct Report<'a> {

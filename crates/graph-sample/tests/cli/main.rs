@@ -1,8 +1,13 @@
 //! The command, run as a user runs it.
 
 mod answers;
+mod check;
 mod files;
+mod fill;
 mod manners;
+mod maps;
+mod model;
+mod reading;
 mod released;
 mod rules;
 mod tutorial;

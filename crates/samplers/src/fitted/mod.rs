@@ -1,7 +1,9 @@
 //! A network, an optional history and the options, as one owned value that is asked for results.
 
+pub mod check;
 mod context;
 mod expected;
+pub mod fill;
 mod notes;
 mod options;
 mod place;

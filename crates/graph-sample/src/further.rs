@@ -1,0 +1,4 @@
+//! Further points, which have no readings.
+
+#[derive(clap::Args)]
+pub struct Further {}
