@@ -49,6 +49,7 @@ pub struct Graph {
     pub(crate) is_from_positions: bool,
     pub(crate) whole: Option<Whole>,
     pub(crate) origin: Origin,
+    pub(crate) further: Option<std::sync::Arc<crate::further::FurtherPoints>>,
 }
 
 impl Graph {
@@ -62,6 +63,7 @@ impl Graph {
             is_from_positions: false,
             whole: None,
             origin: Origin::default(),
+            further: None,
         }
     }
 
@@ -173,6 +175,7 @@ impl Graph {
             is_from_positions: self.is_from_positions,
             whole: Some(whole),
             origin: self.origin,
+            further: None,
         })
     }
 }

@@ -9,9 +9,9 @@
 //! # Ok::<(), graphs::Error>(())
 //! ```
 
-pub mod area;
 mod attributes;
 mod error;
+pub mod further;
 mod generators;
 mod graph;
 pub mod io;

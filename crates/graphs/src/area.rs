@@ -1,1 +1,0 @@
-//! Further sites of a network: points without readings, polygons, grids and rasters.
