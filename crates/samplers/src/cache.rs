@@ -14,7 +14,7 @@ use kriging::{Space, SpaceCache};
 
 use crate::Error;
 use crate::memo::Memo;
-use crate::methods::Paths;
+use crate::paths::Paths;
 
 /// A factor that a [`GraphCache`] or a [`Problem`](crate::Problem) shares with its callers.
 #[derive(Debug, Clone)]
@@ -137,7 +137,7 @@ impl<'a> GraphCache<'a> {
         self.kept.paths.get(by_coordinates, || Ok(compute()))
     }
 
-    /// L.
+    /// The graph's Laplacian.
     pub fn laplacian(&self) -> &'a Laplacian {
         self.laplacian
     }

@@ -50,7 +50,7 @@ pub enum Error {
     #[error(transparent)]
     Core(#[from] gsp_core::Error),
     /// No set of sensors keeps every rule, or none was found.
-    #[error("{}", crate::rules::describe_conflict(rules, *is_proven))]
+    #[error("{}", describe_conflict(rules, *is_proven))]
     #[non_exhaustive]
     Conflict {
         /// The rules in conflict, as a user would name them. The others play no part.
@@ -58,6 +58,22 @@ pub enum Error {
         /// Whether it is certain that no set keeps them.
         is_proven: bool,
     },
+}
+
+fn describe_conflict(rules: &[String], is_proven: bool) -> String {
+    let (named, remedy) = match rules {
+        [] => ("the rules".to_owned(), "Loosen them"),
+        [only] => (only.clone(), "Loosen it"),
+        [first @ .., last] => {
+            (format!("{} and {last} together", first.join(", ")), "Loosen one of them")
+        }
+    };
+    match is_proven {
+        true => format!("it is impossible to keep {named}: no set of sensors does. {remedy}"),
+        false => format!(
+            "none found: no set of sensors that was tried keeps {named}, though one may exist. {remedy}"
+        ),
+    }
 }
 
 impl Error {

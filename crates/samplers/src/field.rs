@@ -27,8 +27,8 @@ use std::sync::Arc;
 use gsp_core::Factor;
 
 use crate::fitted::{Context, Defaults};
+use crate::paper::Prior;
 use crate::past::Past;
-use crate::prior::Prior;
 use crate::{Error, GraphCache, Registry};
 pub use crate::{Options, Placement, Reconstruction, Score};
 

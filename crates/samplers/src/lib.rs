@@ -26,7 +26,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod basis;
 mod cache;
+mod centring;
+mod entry;
 mod error;
 mod estimators;
 pub mod field;
@@ -37,17 +40,22 @@ mod greedy;
 mod memo;
 mod methods;
 mod objective;
+pub mod paper;
 mod params;
 mod past;
-mod prior;
+mod paths;
 mod problem;
+mod properties;
 mod registry;
 mod relaxation;
 mod rules;
+mod run;
 mod settings;
 mod traits;
 
+pub use basis::{BasisChoice, Rotations};
 pub use cache::{GraphCache, SharedFactor};
+pub use entry::{Entry, EstimatorEntry, SamplerEntry};
 pub use error::{Error, suggest};
 pub use fitted::{
     ErrorSource, Evaluation, Fitted, Note, Options, Placement, Reconstruction, Score, check, fill,
@@ -57,8 +65,9 @@ pub use kriging::{Estimate, Pattern, Readings};
 pub use objective::{Objective, SUBSET_LIMIT};
 pub use params::{Parameter, Params};
 pub use problem::Problem;
-pub use registry::{Entry, EstimatorEntry, Registry, SamplerEntry};
+pub use properties::{Properties, Size};
+pub use registry::Registry;
 pub use relaxation::{Relaxation, relaxed_god};
 pub use rules::{Aim, Quota, Rules};
-pub use settings::{BasisChoice, Mu, PAPER_MU, Rotations};
-pub use traits::{Estimator, Properties, Sampler, Size};
+pub use settings::{Mu, PAPER_MU};
+pub use traits::{Estimator, Sampler};

@@ -3,39 +3,21 @@
 use std::sync::Arc;
 
 use crate::gaussian::variances;
-use crate::memo::Memo;
-use crate::prior::Prior;
-use crate::{Error, GraphCache, Problem, Readings};
-
-/// What a noise variance is wanted for.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Purpose<'a> {
-    Selecting {
-        samples: usize,
-    },
-    /// From these sensors.
-    Rebuilding(&'a [usize]),
-}
-
-/// All that a cross-validated noise variance depends on.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-enum NoiseKey {
-    Selecting { samples: usize, required: Vec<usize>, excluded: Vec<usize> },
-    Rebuilding(Vec<usize>),
-}
+use crate::paper::{Learnt, Prior, Purpose};
+use crate::rules::Demand;
+use crate::{Error, GraphCache, Readings};
 
 #[derive(Debug)]
 pub(crate) struct Past {
     snapshots: Vec<f64>,
     model: kriging::History,
-    prior: Memo<(), Prior>,
-    noise: Memo<NoiseKey, f64>,
+    paper: Learnt,
 }
 
 impl Past {
     pub fn new(snapshots: Vec<f64>, nodes: usize) -> Result<Self, Error> {
         let model = kriging::History::new(&snapshots, nodes)?;
-        Ok(Self { snapshots, model, prior: Memo::default(), noise: Memo::default() })
+        Ok(Self { snapshots, model, paper: Learnt::default() })
     }
 
     pub fn snapshots(&self) -> &[f64] {
@@ -53,24 +35,11 @@ impl Past {
 
     /// The model of the paper's methods.
     pub fn prior(&self, cache: &GraphCache) -> Result<Arc<Prior>, Error> {
-        self.prior.get((), || Prior::learn(cache, &self.snapshots))
+        self.paper.prior(cache, &self.snapshots)
     }
 
-    pub fn noise(&self, problem: &Problem, purpose: Purpose) -> Result<f64, Error> {
-        let prior = self.prior(problem.cache())?;
-        let noise = match purpose {
-            Purpose::Selecting { samples } => {
-                let (required, excluded) =
-                    (problem.required().to_vec(), problem.excluded().to_vec());
-                let key = NoiseKey::Selecting { samples, required, excluded };
-                self.noise.get(key, || prior.noise_for_selecting(problem, samples))
-            }
-            Purpose::Rebuilding(sensors) => {
-                let key = NoiseKey::Rebuilding(sensors.to_vec());
-                self.noise.get(key, || prior.noise_for_rebuilding(sensors, problem.exec()))
-            }
-        };
-        Ok(*noise?)
+    pub fn noise(&self, demand: Demand, purpose: Purpose) -> Result<f64, Error> {
+        self.paper.noise(&*self.prior(demand.cache)?, demand, purpose)
     }
 
     /// The standard deviations of `ridge` on the prior, for each snapshot of `readings`.

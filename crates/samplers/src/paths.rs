@@ -13,18 +13,18 @@ const ALL_ROWS_UP_TO: usize = 2000;
 const SAMPLED_ROWS: usize = 64;
 
 /// One row of Γ.
-pub(super) type Row = Arc<[f64]>;
+pub(crate) type Row = Arc<[f64]>;
 
 /// What all draws on a graph share.
 pub(crate) struct Paths {
     /// All of Γ, or nothing.
     rows: Vec<Row>,
-    pub(super) width: f64,
+    pub(crate) width: f64,
 }
 
 /// A connected graph whose edges are as long as their ends are apart, or 1 without positions.
 #[derive(Clone, Copy)]
-pub(super) struct Geometry<'a> {
+pub(crate) struct Geometry<'a> {
     pub laplacian: &'a Laplacian,
     pub positions: Option<&'a [[f64; 2]]>,
 }

@@ -3,20 +3,19 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use faer::{Mat, MatRef};
-use gsp_core::{Exec, Factor, Laplacian, Normalisation, Stream, ensure_memory};
-
+use faer::Mat;
+use gsp_core::{Exec, Factor, Laplacian};
 use kriging::Design;
 
+use crate::greedy::{Greedy, extend};
 use crate::memo::Memo;
-use crate::past::{Past, Purpose};
-use crate::rules::Ledger;
-use crate::{
-    BasisChoice, Error, Estimate, Estimator, GraphCache, Readings, Rules, Sampler, SharedFactor,
-    Size,
-};
+use crate::paper::Purpose;
+use crate::past::Past;
+use crate::rules::{Demand, Ledger};
+use crate::{BasisChoice, Error, GraphCache, Rules, SharedFactor};
 
-const NOT_FINITE: &str = "the estimator did not return a finite value for each node and snapshot";
+pub(crate) const NOT_FINITE: &str =
+    "the estimator did not return a finite value for each node and snapshot";
 
 /// All that a method may know: the graph, the bandwidth, and optionally a prior or a history,
 /// the noise variance, constraints and rules. It is cheap to clone.
@@ -126,7 +125,7 @@ impl<'a> Problem<'a> {
     /// The noise variance that was given, or else that cross-validated in the history.
     pub(crate) fn known_noise(&self) -> Result<Option<f64>, Error> {
         match (self.noise_variance, self.past) {
-            (None, Some((past, purpose))) => past.noise(self, purpose).map(Some),
+            (None, Some((past, purpose))) => past.noise(self.demand(), purpose).map(Some),
             (given, _) => Ok(given),
         }
     }
@@ -156,7 +155,7 @@ impl<'a> Problem<'a> {
         self.cache
     }
 
-    /// L.
+    /// The graph's Laplacian.
     pub fn laplacian(&self) -> &'a Laplacian {
         self.cache.laplacian()
     }
@@ -166,12 +165,12 @@ impl<'a> Problem<'a> {
         self.cache.exec()
     }
 
-    /// N.
+    /// The number of nodes, N.
     pub fn nodes(&self) -> usize {
         self.laplacian().nodes()
     }
 
-    /// K.
+    /// The number of graph frequencies, K.
     pub fn bandwidth(&self) -> usize {
         self.bandwidth
     }
@@ -216,136 +215,22 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Runs a sampler, and checks that it returns `samples` distinct nodes within the constraints
-    /// and the rules. Under a budget, `samples` is an upper limit.
-    ///
-    /// # Errors
-    /// If the request cannot be met, or the sampler refuses, fails or answers wrongly.
-    pub fn select(
-        &self,
-        sampler: &dyn Sampler,
-        samples: usize,
-        rng: &mut Stream,
-    ) -> Result<Vec<usize>, Error> {
-        self.check_request(sampler, samples)?;
-        let picks = sampler.select(self, samples, rng)?;
-        let wrong =
-            |fault: String| Error::Failed(format!("the sampler's answer is not valid: {fault}"));
-        if picks.len() > samples || (picks.len() < samples && self.rules.budget.is_none()) {
-            return Err(wrong(format!(
-                "it has {} nodes, and {samples} were asked for",
-                picks.len()
-            )));
-        }
-        let picked = self.check_nodes(&picks).map_err(wrong)?;
-        let kept = |node| picked.contains(node);
-        if !self.required.iter().all(kept) || self.excluded.iter().any(kept) {
-            return Err(wrong("it ignores a required or an excluded node".to_owned()));
-        }
-        if self.rules.restrict() && !Ledger::keeps_rules(self, samples, &picks) {
-            return Err(wrong("it breaks the budget, a quota or the least distance".to_owned()));
-        }
-        Ok(picks)
+    pub(crate) fn demand(&self) -> Demand<'a> {
+        let Self { cache, rules, required, excluded, .. } = *self;
+        Demand { cache, rules, required, excluded }
     }
 
-    /// Refuses what [`Problem::select`] would refuse, before any basis is computed.
-    pub(crate) fn check_request(&self, sampler: &dyn Sampler, samples: usize) -> Result<(), Error> {
-        let (nodes, required, excluded) = (self.nodes(), self.required.len(), self.excluded.len());
-        let constrained = required + excluded > 0;
-        let (least, most) = (required.max(1), nodes - excluded);
-        if !(least..=most).contains(&samples) {
-            let mut given = format!("a graph of {nodes} nodes");
-            if constrained {
-                given += &format!(" with {required} required and {excluded} excluded");
-            }
-            return Err(Error::Samples { samples, least, most, given });
-        }
-        if constrained && !sampler.properties().constrained {
-            let refusal =
-                "this method cannot honour required or excluded nodes: use variance, fagod or gfs";
-            return Err(Error::Unsupported(refusal.to_owned()));
-        }
-        self.rules.check_sampler(sampler.properties())?;
-        if self.rules.restrict() {
-            Ledger::new(self, samples)?;
-        }
-        self.check_laplacian(sampler.properties().needs_combinatorial, "sampler", "fagod")?;
-        sampler.accepts(Size::new(nodes, self.bandwidth, samples))
+    /// The required nodes, on the way to `samples` sensors that keep the rules.
+    pub(crate) fn ledger(&self, samples: usize) -> Result<Ledger<'a>, Error> {
+        Ledger::new(self.demand(), samples)
     }
 
-    fn check_laplacian(
-        &self,
-        needs_combinatorial: bool,
-        what: &str,
-        other: &str,
-    ) -> Result<(), Error> {
-        if needs_combinatorial && self.cache.normalisation() != Normalisation::None {
-            return Err(Error::Unsupported(format!(
-                "this {what} cannot use the normalised Laplacian: use the combinatorial one, or {other}"
-            )));
-        }
-        Ok(())
-    }
-
-    /// Runs an estimator on M × T readings, and checks that it returns N × T finite values.
-    ///
-    /// # Errors
-    /// If the nodes or readings are not valid, or the estimator refuses, fails or answers wrongly.
-    pub fn rebuild(
-        &self,
-        estimator: &dyn Estimator,
-        nodes: &[usize],
-        readings: MatRef<'_, f64>,
-    ) -> Result<Mat<f64>, Error> {
-        self.check_nodes(nodes)
-            .map_err(|fault| Error::Input(format!("among the sampled nodes, {fault}")))?;
-        if nodes.is_empty() || readings.nrows() != nodes.len() || !readings.is_all_finite() {
-            let fault =
-                "there must be at least one sampled node, and a row of finite readings for each";
-            return Err(Error::Input(fault.to_owned()));
-        }
-        self.check_laplacian(estimator.needs_combinatorial(), "estimator", "ridge")?;
-        estimator.accepts(Size::new(self.nodes(), self.bandwidth, nodes.len()))?;
-        ensure_memory("the rebuilt signals", 16.0 * self.nodes() as f64 * readings.ncols() as f64)?;
-        self.checked(estimator.rebuild(self, nodes, readings)?, readings.ncols())
-    }
-
-    /// Runs an estimator on measured snapshots with gaps, and checks that each with a reading gets
-    /// a finite value at every node.
-    ///
-    /// # Errors
-    /// If the snapshots are not of this graph, or the estimator refuses, fails, answers wrongly or
-    /// cannot give the deviations asked for.
-    pub fn estimate(
-        &self,
-        estimator: &dyn Estimator,
-        readings: &Readings,
-        with_deviations: bool,
-    ) -> Result<Estimate, Error> {
-        let (given, nodes, cells) = (readings.nodes(), self.nodes(), readings.values().len());
-        if given != nodes {
-            return Err(gsp_core::Error::Length { what: "a snapshot", given, nodes }.into());
-        }
-        if with_deviations && !estimator.gives_deviations() {
-            let refusal = "this estimator gives no uncertainty: use kriging, harmonic or ridge";
-            return Err(Error::Unsupported(refusal.to_owned()));
-        }
-        self.check_laplacian(estimator.needs_combinatorial(), "estimator", "ridge")?;
-        let most_at_once = readings.patterns().last().map_or(1, |pattern| pattern.sensors.len());
-        estimator.accepts(Size::new(nodes, self.bandwidth, most_at_once))?;
-        ensure_memory("the rebuilt signals", 32.0 * cells as f64)?;
-        let estimate = estimator.estimate(self, readings, with_deviations)?;
-        let mut read = readings.patterns().iter().flat_map(|pattern| &pattern.snapshots);
-        let is_finite =
-            |&t: &usize| estimate.values[t * nodes..][..nodes].iter().all(|v| v.is_finite());
-        let deviations = estimate.deviations.as_ref().map(Vec::len);
-        if estimate.values.len() != cells
-            || deviations != with_deviations.then_some(cells)
-            || !read.all(is_finite)
-        {
-            return Err(Error::Failed(NOT_FINITE.to_owned()));
-        }
-        Ok(estimate)
+    /// Adds the required nodes, then the best open ones up to `samples`, keeping the rules. The last
+    /// pick is left out of `state`, since adding it may be costly.
+    pub(crate) fn grow(&self, state: &mut dyn Greedy, samples: usize) -> Result<Vec<usize>, Error> {
+        let mut ledger = self.ledger(samples)?;
+        extend(state, 0, &mut ledger, self.exec())?;
+        Ok(ledger.picks().to_vec())
     }
 
     /// An estimator's answer for this many snapshots, if it is whole and finite.
@@ -356,7 +241,7 @@ impl<'a> Problem<'a> {
         Ok(rebuilt)
     }
 
-    fn check_nodes(&self, nodes: &[usize]) -> Result<HashSet<usize>, String> {
+    pub(crate) fn check_nodes(&self, nodes: &[usize]) -> Result<HashSet<usize>, String> {
         let mut seen = HashSet::with_capacity(nodes.len());
         for &node in nodes {
             if node >= self.nodes() {

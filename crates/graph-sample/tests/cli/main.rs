@@ -7,6 +7,7 @@ mod fill;
 mod manners;
 mod maps;
 mod model;
+mod outputs;
 mod reading;
 mod released;
 mod rules;

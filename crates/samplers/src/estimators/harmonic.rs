@@ -29,7 +29,7 @@ impl Estimator for Harmonic {
         readings: &Readings,
         with_deviations: bool,
     ) -> Result<Estimate, Error> {
-        let mut estimate = super::centred(problem, readings, |centred| {
+        let mut estimate = crate::centring::centred(problem, readings, |centred| {
             Ok(kriging::harmonic::rebuild(&problem.cache().space(), centred, with_deviations)?)
         })?;
         estimate.keep(readings);

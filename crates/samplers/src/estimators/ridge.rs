@@ -4,7 +4,8 @@
 use faer::{Mat, MatRef};
 use gsp_core::{Factor, dense, dot};
 
-use super::{by_pattern, centred, expand};
+use super::expand;
+use crate::centring::{by_pattern, centred};
 use crate::gaussian::{coefficients, variances};
 use crate::settings::{EXACT_BASIS, MU, ROTATIONS, Shifted};
 use crate::{

@@ -3,7 +3,8 @@
 use super::{Defaults, Note, Options};
 use crate::estimators::KRIGING;
 use crate::methods::VARIANCE;
-use crate::past::{Past, Purpose};
+use crate::paper::{self, Purpose};
+use crate::past::Past;
 use crate::{BasisChoice, Entry, Error, GraphCache, Mu, Params, Problem, Registry};
 
 /// A network, its past and the options, borrowed for one request.
@@ -31,18 +32,16 @@ impl Settings {
 
 impl<'a> Context<'a> {
     pub fn default_sampler(&self) -> &'static str {
-        match (self.defaults, self.past) {
-            (Defaults::Kriging, _) => VARIANCE,
-            (Defaults::Paper, Some(_)) => "gfs",
-            (Defaults::Paper, None) => "fagod",
+        match self.defaults {
+            Defaults::Kriging => VARIANCE,
+            Defaults::Paper => paper::default_sampler(self.past.is_some()),
         }
     }
 
     pub(super) fn estimator_name(&self) -> &'a str {
-        self.options.estimator.as_deref().unwrap_or(match (self.defaults, self.past) {
-            (Defaults::Kriging, _) => KRIGING,
-            (Defaults::Paper, Some(_)) => "ridge",
-            (Defaults::Paper, None) => "harmonic",
+        self.options.estimator.as_deref().unwrap_or(match self.defaults {
+            Defaults::Kriging => KRIGING,
+            Defaults::Paper => paper::default_estimator(self.past.is_some()),
         })
     }
 
@@ -66,7 +65,7 @@ impl<'a> Context<'a> {
         entry: &Entry<Method>,
         given: &Params,
     ) -> Result<Settings, Error> {
-        let usual = if self.past.is_some() { "prior" } else { "exact" };
+        let usual = paper::default_basis(self.past.is_some());
         let (mut params, mut basis, mut mu) = (given.clone(), None, None);
         if entry.takes("basis") {
             if given.get("basis").is_none() {

@@ -3,62 +3,14 @@
 use gsp_core::{Exec, Factor};
 use kriging::Design;
 
-use super::{Context, Note, Placement, Settings};
+use super::{Context, ErrorSource, Note, Placement, Settings};
 use crate::gaussian::{Sequence, variances};
-use crate::past::{Past, Purpose};
+use crate::paper::Purpose;
+use crate::past::Past;
 use crate::{BasisChoice, Error, Mu, Problem};
 
 /// A sampler that needs no basis gets one for its error estimate only up to this many nodes.
 const NODES_FOR_A_SPARE_BASIS: usize = 20_000;
-
-/// What an expected error rests on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ErrorSource {
-    /// A Gaussian model of the history, scaled to its errors on held-out snapshots.
-    Model,
-    /// Errors on held-out snapshots of the history.
-    HeldOut,
-    /// The same, but where the error rose by chance the lower one before it is kept.
-    Smoothed,
-    /// No data: a smooth signal with a standard deviation of 1.
-    Relative,
-    /// No data: `ridge` on a signal of bandwidth K and RMS 1, with noise of variance μN/K.
-    Bandlimited,
-}
-
-impl ErrorSource {
-    /// One word for it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Model => "model",
-            Self::HeldOut => "held-out",
-            Self::Smoothed => "smoothed",
-            Self::Relative => "relative",
-            Self::Bandlimited => "bandlimited",
-        }
-    }
-
-    /// One sentence on it, for a caption.
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Model => "From a model of the history, scaled to its held-out errors.",
-            Self::HeldOut => "Cross-validated in the history, over all nodes.",
-            Self::Smoothed => {
-                "Cross-validated in the history, and smoothed so that it never rises."
-            }
-            Self::Relative => "Not measured: for a smooth signal whose standard deviation is 1.",
-            Self::Bandlimited => {
-                "Not measured: of ridge, for a signal of exactly the chosen bandwidth and an RMS of 1."
-            }
-        }
-    }
-
-    /// Whether the errors are in the signal's own unit.
-    pub fn has_unit(self) -> bool {
-        !matches!(self, Self::Relative | Self::Bandlimited)
-    }
-}
 
 impl Context<'_> {
     /// The errors under the Gaussian design in which up to `samples` sensors are placed.
@@ -124,7 +76,7 @@ impl Context<'_> {
         let picks = placement.nodes.clone();
         let mu = match self.options.mu.filter(|_| settings.basis == Some(BasisChoice::Prior)) {
             Some(mu) => mu,
-            None => past.noise(problem, Purpose::Rebuilding(&picks))?,
+            None => past.noise(problem.demand(), Purpose::Rebuilding(&picks))?,
         };
         let prior = past.prior(self.cache)?;
         let mut errors = prior.errors_after(&picks, mu)?;

@@ -1,12 +1,15 @@
 //! A network, an optional history and the options, as one owned value that is asked for results.
 
+mod chance;
 pub mod check;
 mod context;
 mod expected;
 pub mod fill;
+mod further;
 mod notes;
 mod options;
 mod place;
+mod placement;
 mod rebuild;
 mod score;
 mod target;
@@ -18,16 +21,16 @@ use gsp_core::{Exec, Stream};
 
 pub(crate) use context::Context;
 use context::Settings;
-pub use expected::ErrorSource;
 pub use notes::Note;
 pub(crate) use options::Defaults;
 pub use options::Options;
-pub use place::Placement;
+pub use placement::{ErrorSource, Placement};
 pub use rebuild::Reconstruction;
 pub use score::{Evaluation, Score};
 
 use crate::cache::Kept;
-use crate::past::{Past, Purpose};
+use crate::paper::Purpose;
+use crate::past::Past;
 use crate::{Error, Estimator, GraphCache, Params, Problem, Registry, Sampler};
 
 /// A network and its past, on which to place sensors, rebuild snapshots and score both.
@@ -123,6 +126,14 @@ impl Fitted {
     /// The past snapshots, as they were given.
     pub fn history(&self) -> Option<&[f64]> {
         self.past.as_deref().map(Past::snapshots)
+    }
+
+    /// The prior that the paper's methods learn from the history, if there is one.
+    ///
+    /// # Errors
+    /// If it does not fit in memory.
+    pub fn prior(&self) -> Result<Option<Arc<crate::paper::Prior>>, Error> {
+        self.ask(&[], |context| context.past.map(|past| past.prior(context.cache)).transpose())
     }
 
     /// The options.

@@ -4,61 +4,9 @@ use std::time::Instant;
 
 use gsp_core::stream;
 
-use super::{Context, ErrorSource, Note, Settings};
-use crate::past::Purpose;
+use super::{Context, Note, Placement, Settings};
+use crate::paper::Purpose;
 use crate::{BasisChoice, Error, Mu, Params, Problem, Sampler};
-
-/// Where to put the sensors, and what the choice rested on.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Placement {
-    /// The nodes, in the order of their choice.
-    pub nodes: Vec<usize>,
-    /// K.
-    pub bandwidth: usize,
-    /// The basis, if the sampler has one.
-    pub basis: Option<BasisChoice>,
-    /// μ, if the sampler has one.
-    pub mu: Option<f64>,
-    /// The K lowest eigenvalues, if the sampler used the exact basis.
-    pub eigenvalues: Option<Vec<f64>>,
-    /// False if eigenvalues K and K + 1 coincide, so that the basis was one of many.
-    pub basis_is_unique: bool,
-    /// With [`Options::uncertainty`](super::Options::uncertainty), the RMSE to expect after each
-    /// pick, over all nodes and weighted by their importance. With a history it is in the signal's
-    /// unit, and without one it is relative. A large graph has none if one of the paper's samplers
-    /// has no basis.
-    pub expected_rmse: Option<Vec<f64>>,
-    /// The seconds that each stage took.
-    pub seconds: Vec<(&'static str, f64)>,
-    /// The sampler's name.
-    pub method: &'static str,
-    /// What the expected errors rest on.
-    pub error_source: Option<ErrorSource>,
-    /// If `variance` had no sensor to add to the required ones, the RMSE to expect without each.
-    pub rmse_without: Option<Vec<f64>>,
-    /// With [`Options::node_deviations`](super::Options::node_deviations), each node's standard
-    /// deviation once the sensors stand, in the unit of `expected_rmse`.
-    pub deviations: Option<Vec<f64>>,
-    /// With costs, what has been spent after each pick. Required sensors are paid for already.
-    pub spent: Option<Vec<f64>>,
-    /// What the user should know.
-    pub notes: Vec<Note>,
-}
-
-impl Placement {
-    /// By how much each of [`rmse_without`](Self::rmse_without) exceeds the RMSE with every sensor.
-    pub fn rmse_rises(&self) -> Option<Vec<f64>> {
-        let with_all = self.expected_rmse.as_ref()?.last()?;
-        Some(
-            self.rmse_without
-                .as_ref()?
-                .iter()
-                .map(|without| (without - with_all).max(0.0))
-                .collect(),
-        )
-    }
-}
 
 impl<'a> Context<'a> {
     pub fn place(&self, method: &str, samples: Option<usize>) -> Result<Placement, Error> {

@@ -1,7 +1,7 @@
 //! Rebuilding snapshots from their readings.
 
 use super::{Context, Note};
-use crate::past::Purpose;
+use crate::paper::Purpose;
 use crate::{Error, Estimate, Params, Problem, Readings};
 
 /// Snapshots with a value at every node.

@@ -3,10 +3,12 @@
 use faer::{Mat, Par};
 use gsp_core::{Exec, Factor, dense, dot};
 
-use super::for_each_row;
 use super::rows::{add_outer, times, trace};
-use super::span::RANK_TOLERANCE;
+use super::{Greedy, for_each_row, lowest};
 use crate::Error;
+
+/// A squared length below this share of the largest is rounding, not a new direction.
+pub(crate) const RANK_TOLERANCE: f64 = 1e-12;
 
 /// Updates subtract, so they lose digits as P shrinks. Once its trace has moved by this factor,
 /// everything is computed afresh.
@@ -150,4 +152,17 @@ fn pseudo_inverse(gram: &Mat<f64>) -> Result<Mat<f64>, Error> {
         if values[j] > cutoff { vectors[(i, j)] / values[j] } else { 0.0 }
     });
     Ok(dense::product(scaled.as_ref(), vectors.transpose()))
+}
+
+/// The greedy step that lowers trace P most.
+pub(crate) struct LeastTrace<'a>(pub ShiftedInverse<'a>);
+
+impl Greedy for LeastTrace<'_> {
+    fn best(&mut self, open: &[bool]) -> Result<Option<usize>, Error> {
+        Ok(lowest(open, |node| -self.0.forms(node).trace_gain()))
+    }
+
+    fn add(&mut self, node: usize) -> Result<(), Error> {
+        self.0.update(node, 1.0)
+    }
 }

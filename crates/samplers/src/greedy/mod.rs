@@ -8,15 +8,15 @@ mod worst_case;
 
 pub(crate) use best::{Best, TIE, candidates, lowest};
 pub(crate) use gsp_core::{add_scaled, for_each_row};
-pub(crate) use inverse::ShiftedInverse;
+pub(crate) use inverse::{LeastTrace, RANK_TOLERANCE, ShiftedInverse};
 pub(crate) use rows::times;
-pub(crate) use span::{RANK_TOLERANCE, Span, SpanGreedy};
+pub(crate) use span::{Span, SpanGreedy};
 pub(crate) use worst_case::WorstCase;
 
 use gsp_core::Exec;
 
+use crate::Error;
 use crate::rules::Ledger;
-use crate::{Error, Problem};
 
 /// After this many nodes that would leave a rule unmet, a pick is made among those known to be safe.
 const MOST_REFUSALS: usize = 32;
@@ -27,18 +27,6 @@ pub(crate) trait Greedy {
     fn best(&mut self, open: &[bool]) -> Result<Option<usize>, Error>;
 
     fn add(&mut self, node: usize) -> Result<(), Error>;
-}
-
-/// Adds the required nodes, then the best open ones up to `samples`, keeping the problem's rules.
-/// The last pick is left out of `state`, since adding it may be costly.
-pub(crate) fn grow(
-    state: &mut dyn Greedy,
-    problem: &Problem,
-    samples: usize,
-) -> Result<Vec<usize>, Error> {
-    let mut ledger = Ledger::new(problem, samples)?;
-    extend(state, 0, &mut ledger, problem.exec())?;
-    Ok(ledger.picks().to_vec())
 }
 
 /// Fills the ledger with the best nodes that leave every rule satisfiable. `state` holds its first

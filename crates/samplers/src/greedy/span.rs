@@ -4,13 +4,10 @@ use faer::Mat;
 use gsp_core::{Exec, Factor, dot};
 
 use super::for_each_row;
-use super::inverse::{Forms, ShiftedInverse};
+use super::inverse::{Forms, RANK_TOLERANCE, ShiftedInverse};
 use super::rows::{add_outer, times, trace};
 use super::{Greedy, candidates, lowest};
 use crate::Error;
-
-/// A squared length below this share of the largest is rounding, not a new direction.
-pub(crate) const RANK_TOLERANCE: f64 = 1e-12;
 
 /// Where a node's row v stands to the span.
 #[derive(Debug, Clone, Copy, Default)]

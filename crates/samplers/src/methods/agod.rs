@@ -5,7 +5,7 @@
 use gsp_core::Stream;
 
 use super::THE_PAPER;
-use crate::greedy::{Greedy, ShiftedInverse, WorstCase, grow};
+use crate::greedy::{Greedy, ShiftedInverse, WorstCase};
 use crate::settings::{EXACT_BASIS, MU, ROTATIONS, Shifted};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -27,7 +27,7 @@ impl Sampler for Agod {
         _: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
         let (factor, mu) = self.0.resolve(problem)?;
-        grow(&mut State(ShiftedInverse::empty(&factor, mu, problem.exec())), problem, samples)
+        problem.grow(&mut State(ShiftedInverse::empty(&factor, mu, problem.exec())), samples)
     }
 
     fn properties(&self) -> Properties {

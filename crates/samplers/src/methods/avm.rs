@@ -9,7 +9,7 @@ use gsp_core::{ChebyshevFilter, Exec, Factor, Normalisation, Shift, Stream, dot,
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use crate::greedy::{Greedy, grow, lowest};
+use crate::greedy::{Greedy, lowest};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry};
 
 pub(super) const ENTRY: SamplerEntry = Entry::new(
@@ -55,7 +55,7 @@ impl Sampler for Avm {
             let excess = scores.iter().sum::<f64>() - samples as f64;
             bisections += 1;
             if excess.abs() < 0.5 || bisections == MOST_BISECTIONS {
-                return grow(&mut State { filter, shift, scores, exec }, problem, samples);
+                return problem.grow(&mut State { filter, shift, scores, exec }, samples);
             }
             if excess > 0.0 {
                 high = cutoff;

@@ -4,12 +4,9 @@
 //! shortest path. Its logarithm is compared, since the terms underflow. The swaps end after one
 //! that undoes the last, or after 1,000. Each costs O(NM) and one shortest-path search.
 
-mod paths;
-
 use gsp_core::{Stream, ensure_memory};
 
-pub(crate) use self::paths::Paths;
-use self::paths::{Geometry, Row};
+use crate::paths::{Geometry, Row};
 use crate::greedy::{Best, candidates};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry};
 

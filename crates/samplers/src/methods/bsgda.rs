@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 use gsp_core::Stream;
 
 use self::region::{Discs, Search, near_order};
-use crate::greedy::{Greedy, grow};
+use crate::greedy::{Greedy};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry};
 
 pub(super) const ENTRY: SamplerEntry = Entry::new(
@@ -66,7 +66,7 @@ impl Sampler for BsGda {
             );
         }
         let sizes = sizes_at_high.unwrap_or_else(|| discs(high).region_sizes(&roots, exec));
-        grow(&mut Cover::new(discs(high), &sizes, problem), problem, samples)
+        problem.grow(&mut Cover::new(discs(high), &sizes, problem), samples)
     }
 
     fn properties(&self) -> Properties {
@@ -86,7 +86,7 @@ fn covers_all(
     }
     let mut cover = Cover::new(discs, sizes, problem);
     // The loop leaves its last pick out of the state.
-    if let Some(&last) = grow(&mut cover, problem, samples)?.last() {
+    if let Some(&last) = problem.grow(&mut cover, samples)?.last() {
         cover.add(last)?;
     }
     Ok(cover.is_covered.iter().all(|&is_covered| is_covered))

@@ -8,7 +8,7 @@
 use gsp_core::{ChebyshevFilter, Factor, Shift, Stream, dot, ensure_memory};
 
 use crate::error::limit_nodes;
-use crate::greedy::{Greedy, add_scaled, candidates, grow, lowest};
+use crate::greedy::{Greedy, add_scaled, candidates, lowest};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry, Size};
 
 pub(crate) const NU: Parameter = Parameter::new("nu", "75", "the width of the heat kernel");
@@ -54,7 +54,7 @@ impl Sampler for EdFree {
         let masses: Vec<f64> = (0..nodes).map(|node| kernel.row(node).iter().sum()).collect();
         let (covered, wanted) = (vec![0.0; nodes], vec![1.0; nodes]);
         let mut state = State { kernel, bounds: masses.clone(), masses, covered, wanted };
-        grow(&mut state, problem, samples)
+        problem.grow(&mut state, samples)
     }
 
     fn properties(&self) -> Properties {

@@ -7,7 +7,7 @@ pub(super) mod gaussian;
 use gsp_core::Stream;
 
 use self::gaussian::{Conditioned, PARAMETERS, Source};
-use crate::greedy::{Greedy, grow, lowest};
+use crate::greedy::{Greedy, lowest};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
 pub(super) const ENTRY: SamplerEntry = Entry::new(
@@ -29,7 +29,7 @@ impl Sampler for Entropy {
         samples: usize,
         _: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
-        grow(&mut State(self.0.covariance(problem, samples)?), problem, samples)
+        problem.grow(&mut State(self.0.covariance(problem, samples)?), samples)
     }
 
     fn properties(&self) -> Properties {

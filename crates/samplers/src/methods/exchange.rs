@@ -4,8 +4,7 @@
 
 use gsp_core::Stream;
 
-use super::gfs::LeastTrace;
-use crate::greedy::{Greedy, ShiftedInverse, TIE, grow};
+use crate::greedy::{LeastTrace, Greedy, ShiftedInverse, TIE};
 use crate::settings::{EXACT_BASIS, MU, ROTATIONS, Shifted};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -31,7 +30,7 @@ impl Sampler for Exchange {
     ) -> Result<Vec<usize>, Error> {
         let (factor, mu) = self.0.resolve(problem)?;
         let mut set = LeastTrace(ShiftedInverse::empty(&factor, mu, problem.exec()));
-        let mut picks = grow(&mut set, problem, samples)?;
+        let mut picks = problem.grow(&mut set, samples)?;
         set.add(picks[samples - 1])?;
         let mut open = problem.open_nodes();
         picks.iter().for_each(|&node| open[node] = false);

@@ -8,7 +8,7 @@
 use gsp_core::{Exec, Factor, Stream, dot};
 
 use super::THE_PAPER;
-use crate::greedy::{Best, Greedy, add_scaled, candidates, for_each_row, grow};
+use crate::greedy::{Best, Greedy, add_scaled, candidates, for_each_row};
 use crate::settings::{GIVENS_BASIS, MU, ROTATIONS, Shifted};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -30,7 +30,7 @@ impl Sampler for Fagod {
         _: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
         let (factor, mu) = self.0.resolve(problem)?;
-        grow(&mut State::new(&factor, mu, problem.exec()), problem, samples)
+        problem.grow(&mut State::new(&factor, mu, problem.exec()), samples)
     }
 
     fn properties(&self) -> Properties {

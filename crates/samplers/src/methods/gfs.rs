@@ -5,7 +5,7 @@
 
 use gsp_core::Stream;
 
-use crate::greedy::{Greedy, ShiftedInverse, grow, lowest};
+use crate::greedy::{LeastTrace, ShiftedInverse};
 use crate::settings::{GIVENS_BASIS, MU, ROTATIONS, Shifted};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -27,7 +27,7 @@ impl Sampler for Gfs {
         _: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
         let (factor, mu) = self.0.resolve(problem)?;
-        grow(&mut LeastTrace(ShiftedInverse::empty(&factor, mu, problem.exec())), problem, samples)
+        problem.grow(&mut LeastTrace(ShiftedInverse::empty(&factor, mu, problem.exec())), samples)
     }
 
     fn properties(&self) -> Properties {
@@ -39,14 +39,3 @@ impl Sampler for Gfs {
     }
 }
 
-pub(crate) struct LeastTrace<'a>(pub ShiftedInverse<'a>);
-
-impl Greedy for LeastTrace<'_> {
-    fn best(&mut self, open: &[bool]) -> Result<Option<usize>, Error> {
-        Ok(lowest(open, |node| -self.0.forms(node).trace_gain()))
-    }
-
-    fn add(&mut self, node: usize) -> Result<(), Error> {
-        self.0.update(node, 1.0)
-    }
-}

@@ -6,7 +6,7 @@
 use gsp_core::{Factor, Stream, dot};
 
 use super::THE_PAPER;
-use crate::greedy::{Best, Greedy, Span, WorstCase, candidates, grow};
+use crate::greedy::{Best, Greedy, Span, WorstCase, candidates};
 use crate::settings::{EXACT_BASIS, ROTATIONS};
 use crate::{BasisChoice, Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -28,11 +28,8 @@ impl Sampler for God {
         _: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
         let factor = problem.factor(self.0)?;
-        grow(
-            &mut State { factor: &factor, span: Span::empty(&factor, problem.exec()) },
-            problem,
-            samples,
-        )
+        problem.grow(
+            &mut State { factor: &factor, span: Span::empty(&factor, problem.exec()) }, samples)
     }
 
     fn properties(&self) -> Properties {

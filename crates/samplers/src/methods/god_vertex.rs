@@ -6,7 +6,7 @@ use gsp_core::{Stream, dense};
 
 use super::THE_PAPER;
 use crate::error::limit_nodes;
-use crate::greedy::{Greedy, ShiftedInverse, WorstCase, grow};
+use crate::greedy::{Greedy, ShiftedInverse, WorstCase};
 use crate::settings::{EXACT_BASIS, MU, ROTATIONS, Shifted};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -28,7 +28,7 @@ impl Sampler for GodVertex {
         _: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
         let (factor, mu) = self.0.resolve(problem)?;
-        grow(&mut State(ShiftedInverse::empty(&factor, mu, problem.exec())), problem, samples)
+        problem.grow(&mut State(ShiftedInverse::empty(&factor, mu, problem.exec())), samples)
     }
 
     fn properties(&self) -> Properties {

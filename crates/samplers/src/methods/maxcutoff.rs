@@ -14,7 +14,7 @@ use rand::RngExt;
 
 use self::lanczos::{MOST_VECTORS, orthogonalize, top_eigenvector};
 use self::power::InversePower;
-use crate::greedy::{Best, Greedy, add_scaled, candidates, grow};
+use crate::greedy::{Best, Greedy, add_scaled, candidates};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry};
 
 pub(super) const ENTRY: SamplerEntry = Entry::new(
@@ -51,7 +51,7 @@ impl Sampler for MaxCutOff {
             constraints: Vec::new(),
             start: (0..nodes).map(|_| fixed.random::<f64>() - 0.5).collect(),
         };
-        grow(&mut state, problem, samples)
+        problem.grow(&mut state, samples)
     }
 
     fn properties(&self) -> Properties {

@@ -8,7 +8,7 @@ use gsp_core::Stream;
 
 use super::KRAUSE;
 use super::entropy::gaussian::{Conditioned, PARAMETERS, Source};
-use crate::greedy::{Greedy, grow, lowest};
+use crate::greedy::{Greedy, lowest};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
 pub(super) const ENTRY: SamplerEntry = Entry::new(
@@ -32,7 +32,7 @@ impl Sampler for MutualInformation {
             covariance: self.0.covariance(problem, samples)?,
             precision: self.0.precision(problem, samples)?,
         };
-        grow(&mut state, problem, samples)
+        problem.grow(&mut state, samples)
     }
 
     fn properties(&self) -> Properties {

@@ -2,7 +2,7 @@
 
 use gsp_core::Stream;
 
-use crate::greedy::{Span, SpanGreedy, grow};
+use crate::greedy::{Span, SpanGreedy};
 use crate::settings::{EXACT_BASIS, ROTATIONS};
 use crate::{BasisChoice, Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -29,7 +29,7 @@ impl Sampler for MinFrob {
             |trace, position| trace + (1.0 + position.leverage) / position.residual,
             |trace, forms| trace - forms.trace_gain(),
         );
-        grow(&mut state, problem, samples)
+        problem.grow(&mut state, samples)
     }
 
     fn properties(&self) -> Properties {

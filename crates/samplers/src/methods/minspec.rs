@@ -7,7 +7,7 @@
 use faer::Par;
 use gsp_core::{Factor, Stream, dense, dot};
 
-use crate::greedy::{Best, Greedy, RANK_TOLERANCE, grow};
+use crate::greedy::{Best, Greedy, RANK_TOLERANCE};
 use crate::settings::{EXACT_BASIS, ROTATIONS};
 use crate::{BasisChoice, Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -32,11 +32,8 @@ impl Sampler for MinSpec {
         let largest = (0..factor.nodes())
             .map(|node| dot(factor.row(node), factor.row(node)))
             .fold(0.0, f64::max);
-        grow(
-            &mut State { factor: &factor, picks: Vec::new(), negligible: RANK_TOLERANCE * largest },
-            problem,
-            samples,
-        )
+        problem.grow(
+            &mut State { factor: &factor, picks: Vec::new(), negligible: RANK_TOLERANCE * largest }, samples)
     }
 
     fn properties(&self) -> Properties {

@@ -1,6 +1,6 @@
 //! The samplers. To add one, write its file with an `ENTRY`, and name the file below.
 
-crate::registry::register! { crate::SamplerEntry:
+crate::entry::register! { crate::SamplerEntry:
     variance,
     fagod,
     gfs,
@@ -27,12 +27,10 @@ crate::registry::register! { crate::SamplerEntry:
     bluenoise,
 }
 
-pub(crate) use bluenoise::Paths;
 pub(crate) use bsgda::{BAI, GAMMA};
 pub(crate) use edfree::{NU, heat_filter};
 pub(crate) use entropy::KRAUSE;
 pub(crate) use entropy::gaussian::DELTA;
-pub(crate) use gfs::LeastTrace;
 pub(crate) use random::probability;
 pub(crate) use variance::NAME as VARIANCE;
 

@@ -3,7 +3,7 @@
 use gsp_core::{Factor, Stream, dot};
 use rand::RngExt;
 
-use crate::greedy::{Greedy, grow};
+use crate::greedy::{Greedy};
 use crate::settings::{EXACT_BASIS, ROTATIONS};
 use crate::{BasisChoice, Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 
@@ -57,7 +57,7 @@ pub(super) fn draw(
     let by_time = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     if problem.rules().restrict() {
         times.sort_unstable_by(by_time);
-        return grow(&mut Ringing(times), problem, samples);
+        return problem.grow(&mut Ringing(times), samples);
     }
     let wanted = samples - problem.required().len();
     if wanted < times.len() {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use gsp_core::Stream;
 use kriging::Design;
 
-use crate::greedy::{extend, grow};
+use crate::greedy::{extend};
 use crate::rules::Ledger;
 use crate::{Aim, Entry, Error, Problem, Properties, Sampler, SamplerEntry};
 use step::Step;
@@ -37,7 +37,7 @@ impl Sampler for Variance {
         if samples == problem.required().len() {
             return Ok(problem.required().to_vec());
         }
-        let (ledger, design) = (Ledger::new(problem, samples)?, problem.design(samples)?);
+        let (ledger, design) = (problem.ledger(samples)?, problem.design(samples)?);
         if let Some(picks) = exhaustive::best(problem, &design, &ledger)? {
             return best_first(problem, &design, &picks);
         }
@@ -49,11 +49,8 @@ impl Sampler for Variance {
             if is_unmeasured { Arc::new(problem.spectral_design(samples)?) } else { design };
         // Without data the design is only a guide, and fitting it more closely gains nothing real.
         if (is_unmeasured || problem.past().is_none()) && problem.rules().are_plain() {
-            return grow(
-                &mut Step::new((*design).clone(), Aim::Mean, None, problem.exec()),
-                problem,
-                samples,
-            );
+            return problem.grow(
+                &mut Step::new((*design).clone(), Aim::Mean, None, problem.exec()), samples);
         }
         best_first(problem, &design, &search::best(problem, &design, ledger)?)
     }

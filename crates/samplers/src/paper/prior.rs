@@ -1,39 +1,36 @@
-//! The prior of the paper's methods: a history's mean and sample covariance, with a noise variance
-//! that is cross-validated.
-
-mod gaps;
-#[cfg(test)]
-mod tests;
-mod validation;
+//! The prior of the paper's methods.
 
 use std::sync::Arc;
 
 use gsp_core::{Factor, dense, ensure_memory};
 
+use super::gaps;
 use crate::{Error, GraphCache};
 
+/// A history's mean and sample covariance, as [`Fitted::prior`](crate::Fitted::prior) gives them.
+///
 /// Gaps are filled by low-rank completion, and a node without any reading follows its neighbours in
 /// the graph. There may be fewer snapshots than nodes: no N × N matrix is formed then.
 #[derive(Debug)]
-pub(crate) struct Prior {
+pub struct Prior {
     /// N × T, without gaps.
-    values: Factor,
+    pub(super) values: Factor,
     /// Whether each of the values was measured.
-    measured: Vec<bool>,
-    moments: Moments,
-    pub unmeasured_nodes: Vec<usize>,
+    pub(super) measured: Vec<bool>,
+    pub(super) moments: Moments,
+    pub(crate) unmeasured_nodes: Vec<usize>,
 }
 
 /// A mean, and B such that B Bᵀ is the covariance.
 #[derive(Debug, Clone)]
-struct Moments {
-    mean: Vec<f64>,
-    factor: Arc<Factor>,
+pub(super) struct Moments {
+    pub mean: Vec<f64>,
+    pub factor: Arc<Factor>,
 }
 
 impl Moments {
     /// From the columns of an N × T matrix.
-    fn fit(mut values: Factor) -> Result<Self, Error> {
+    pub fn fit(mut values: Factor) -> Result<Self, Error> {
         let (nodes, snapshots) = (values.nodes(), values.width());
         let mut mean = Vec::with_capacity(nodes);
         for row in values.as_mut_slice().chunks_mut(snapshots) {
@@ -54,8 +51,8 @@ impl Moments {
 }
 
 impl Prior {
-    /// Learns from snapshots that [`kriging::History`] has accepted. Empty ones are skipped.
-    pub fn learn(cache: &GraphCache, snapshots: &[f64]) -> Result<Self, Error> {
+    /// Learns from snapshots of which at least three have a reading. Empty ones are skipped.
+    pub(crate) fn learn(cache: &GraphCache, snapshots: &[f64]) -> Result<Self, Error> {
         let nodes = cache.laplacian().nodes();
         ensure_memory("learning from the history", 48.0 * snapshots.len() as f64)?;
         cache.exec().proceed("learning from the history", 0, 0)?;

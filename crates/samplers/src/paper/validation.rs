@@ -9,12 +9,11 @@ use faer::Mat;
 use gsp_core::{Exec, Factor, dense, dot, stream};
 use rand::seq::SliceRandom;
 
-use super::{Moments, Prior};
+use super::prior::{Moments, Prior};
+use crate::Error;
 use crate::gaussian::{Sequence, coefficients, variances};
-use crate::greedy::{ShiftedInverse, add_scaled, extend};
-use crate::methods::LeastTrace;
-use crate::rules::Ledger;
-use crate::{Error, Problem};
+use crate::greedy::{LeastTrace, ShiftedInverse, add_scaled, extend};
+use crate::rules::{Demand, Ledger};
 
 const FOLDS: usize = 5;
 /// On a larger network, errors are averaged over this many nodes, drawn at random.
@@ -111,10 +110,10 @@ impl Prior {
     }
 
     /// The noise variance with which choosing `samples` sensors and rebuilding does best.
-    pub fn noise_for_selecting(&self, problem: &Problem, samples: usize) -> Result<f64, Error> {
+    pub(crate) fn noise_for_selecting(&self, demand: Demand, samples: usize) -> Result<f64, Error> {
         let mut is_excluded = vec![false; self.values.nodes()];
-        problem.excluded().iter().for_each(|&node| is_excluded[node] = true);
-        let mut nodes = self.some_nodes(problem.required(), SCORED_NODES.max(2 * samples));
+        demand.excluded.iter().for_each(|&node| is_excluded[node] = true);
+        let mut nodes = self.some_nodes(demand.required, SCORED_NODES.max(2 * samples));
         if nodes.iter().filter(|&&node| !is_excluded[node]).count() < 2 * samples {
             // So few nodes are open that a random draw misses them.
             let drawn: std::collections::HashSet<usize> = nodes.iter().copied().collect();
@@ -122,10 +121,10 @@ impl Prior {
                 (0..is_excluded.len()).filter(|node| !is_excluded[*node] && !drawn.contains(node));
             nodes.extend(open.take(2 * samples));
         }
-        let required: Vec<usize> = (0..problem.required().len()).collect();
+        let required: Vec<usize> = (0..demand.required.len()).collect();
         let excluded: Vec<usize> = (0..nodes.len()).filter(|&i| is_excluded[nodes[i]]).collect();
-        let exec = problem.exec().for_task();
-        self.best_noise(&nodes, 2, problem.exec(), |fold, mu| {
+        let exec = demand.cache.exec().for_task();
+        self.best_noise(&nodes, 2, demand.cache.exec(), |fold, mu| {
             let mut ledger = Ledger::without_rules(nodes.len(), &required, &excluded, samples);
             extend(
                 &mut LeastTrace(ShiftedInverse::empty(&fold.factor, mu, &exec)),
@@ -138,13 +137,17 @@ impl Prior {
     }
 
     /// The noise variance with which rebuilding from these sensors does best.
-    pub fn noise_for_rebuilding(&self, sensors: &[usize], exec: &Exec) -> Result<f64, Error> {
+    pub(crate) fn noise_for_rebuilding(
+        &self,
+        sensors: &[usize],
+        exec: &Exec,
+    ) -> Result<f64, Error> {
         let nodes = self.some_nodes(sensors, SCORED_NODES);
         self.best_noise(&nodes, 4, exec, |_, _| Ok((0..sensors.len()).collect()))
     }
 
     /// The RMSE over all nodes on held-out snapshots, after each of the `picks`.
-    pub fn errors_after(&self, picks: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
+    pub(crate) fn errors_after(&self, picks: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
         let nodes = self.some_nodes(picks, SCORED_NODES);
         // Each node that was drawn stands for several, and each pick for itself.
         let stands_for =
@@ -172,7 +175,7 @@ impl Prior {
 
     /// For each node, the squared error on held-out snapshots beyond the posterior variance: what
     /// the model does not know that it does not know. A node that is never scored gets the mean.
-    pub fn excess_variances(&self, sensors: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
+    pub(crate) fn excess_variances(&self, sensors: &[usize], mu: f64) -> Result<Vec<f64>, Error> {
         let nodes: Vec<usize> = (0..self.values.nodes()).collect();
         let mut sums = vec![[0.0; 2]; nodes.len()];
         for fold in self.folds(&nodes) {

@@ -1,7 +1,5 @@
 //! Costs, a budget, importance, quotas and spacing: what a real network's owner asks of a placement.
 
-mod completion;
-mod conflict;
 mod ledger;
 mod spacing;
 
@@ -9,8 +7,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use conflict::describe_conflict;
-pub(crate) use ledger::Ledger;
+pub(crate) use ledger::{Demand, Ledger};
 
 use crate::{Error, Properties, suggest};
 
@@ -254,7 +251,11 @@ impl Rules {
     /// budget is taken to be spent at the lower quartile of the `open` nodes' costs.
     pub(crate) fn likely_count(&self, open: &[bool], required: usize, samples: usize) -> usize {
         let Some((costs, budget)) = self.costs.as_ref().zip(self.budget) else { return samples };
-        let mut costs: Vec<f64> = crate::greedy::candidates(open).map(|node| costs[node]).collect();
+        let mut costs: Vec<f64> = costs
+            .iter()
+            .zip(open)
+            .filter_map(|(&cost, &is_open)| is_open.then_some(cost))
+            .collect();
         costs.sort_by(f64::total_cmp);
         let (quartile, mut left) = (costs.get(costs.len() / 4).copied().unwrap_or(0.0), budget);
         let affordable = costs.iter().take_while(|cost| {

@@ -5,8 +5,7 @@
 
 use std::rc::Rc;
 
-use super::Ledger;
-use super::ledger::Request;
+use super::{Ledger, Request};
 
 /// How many nodes a search may look at: for the first witness, and after each pick.
 const FIRST_EFFORT: usize = 30_000_000;

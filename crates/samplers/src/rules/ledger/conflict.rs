@@ -2,9 +2,8 @@
 
 use gsp_core::Exec;
 
-use super::Ledger;
 use super::completion::Outcome;
-use super::ledger::Request;
+use super::{Ledger, Request};
 use crate::Error;
 
 /// Leaves out each rule in turn, for good if the others still fail as they did. Those that remain
@@ -51,20 +50,4 @@ pub(super) fn explain(
     try_without(&mut request, samples, &|rest| rest.samples = None)?;
     rules.reverse();
     Ok(Error::Conflict { rules, is_proven: *failure == Outcome::Impossible })
-}
-
-pub(crate) fn describe_conflict(rules: &[String], is_proven: bool) -> String {
-    let (named, remedy) = match rules {
-        [] => ("the rules".to_owned(), "Loosen them"),
-        [only] => (only.clone(), "Loosen it"),
-        [first @ .., last] => {
-            (format!("{} and {last} together", first.join(", ")), "Loosen one of them")
-        }
-    };
-    match is_proven {
-        true => format!("it is impossible to keep {named}: no set of sensors does. {remedy}"),
-        false => format!(
-            "none found: no set of sensors that was tried keeps {named}, though one may exist. {remedy}"
-        ),
-    }
 }

@@ -1,20 +1,33 @@
 //! A growing set of sensors, and which nodes the rules still allow it.
 
+mod completion;
+mod conflict;
+
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::completion::{Outcome, STEP_EFFORT};
+use completion::{Outcome, STEP_EFFORT};
+
 use super::spacing::Spacing;
-use super::{Quota, conflict};
-use crate::{Error, Problem};
+use super::{Quota, Rules};
+use crate::{Error, GraphCache};
 
 /// Costs that exceed the budget by only this share do so by rounding, as 0.1 + 0.2 does 0.3.
 const ROUNDING: f64 = 1e-12;
 
+/// All that a placement on one graph must keep.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand<'a> {
+    pub cache: &'a GraphCache<'a>,
+    pub rules: &'a Rules,
+    pub required: &'a [usize],
+    pub excluded: &'a [usize],
+}
+
 /// The rules of one request. Each can be left out, to find those that conflict.
 #[derive(Clone)]
-pub(super) struct Request<'a> {
+struct Request<'a> {
     pub nodes: usize,
     pub required: &'a [usize],
     pub excluded: &'a [usize],
@@ -28,8 +41,8 @@ pub(super) struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    fn of(problem: &Problem<'a>, samples: usize) -> Self {
-        let (rules, cache) = (problem.rules(), problem.cache());
+    fn of(demand: Demand<'a>, samples: usize) -> Self {
+        let Demand { cache, rules, required, excluded } = demand;
         let spacing = |least| Rc::new(Spacing::new(cache.laplacian(), cache.graph(), least));
         Self {
             is_upper_limit: rules.budget.is_some(),
@@ -37,7 +50,7 @@ impl<'a> Request<'a> {
             groups: rules.groups.as_deref().unwrap_or_default(),
             quotas: rules.quotas.iter().collect(),
             spacing: rules.min_distance.map(spacing),
-            ..Self::plain(problem.nodes(), problem.required(), problem.excluded(), samples)
+            ..Self::plain(cache.laplacian().nodes(), required, excluded, samples)
         }
     }
 
@@ -58,7 +71,7 @@ impl<'a> Request<'a> {
 }
 
 /// A request, arranged for quick questions.
-pub(super) struct Book<'a> {
+struct Book<'a> {
     pub request: Request<'a>,
     /// The fewest and the most sensors in all, and then in each group.
     pub total: [usize; 2],
@@ -128,7 +141,7 @@ impl<'a> Book<'a> {
 /// The sensors so far. Beside them it keeps a witness: further nodes with which every rule is met.
 #[derive(Clone)]
 pub(crate) struct Ledger<'a> {
-    pub(super) book: Rc<Book<'a>>,
+    book: Rc<Book<'a>>,
     picks: Vec<usize>,
     /// What had been spent after each pick.
     spent: Vec<f64>,
@@ -136,23 +149,23 @@ pub(crate) struct Ledger<'a> {
     blocks: Vec<u32>,
     is_free: Vec<bool>,
     banned: Vec<usize>,
-    pub(super) counts: Vec<usize>,
+    counts: Vec<usize>,
     /// How many sensors the groups lack together.
-    pub(super) shortfall: usize,
-    pub(super) witness: Vec<usize>,
+    shortfall: usize,
+    witness: Vec<usize>,
 }
 
 impl<'a> Ledger<'a> {
     /// The required nodes, on the way to `samples` sensors.
-    pub fn new(problem: &Problem<'a>, samples: usize) -> Result<Self, Error> {
-        let mut ledger = Self::of(Request::of(problem, samples));
+    pub fn new(demand: Demand<'a>, samples: usize) -> Result<Self, Error> {
+        let mut ledger = Self::of(Request::of(demand, samples));
         match ledger.settle() {
             Outcome::Found(witness) => ledger.witness = witness,
             failure => {
                 return Err(conflict::explain(
                     ledger.book.request.clone(),
                     &failure,
-                    problem.exec(),
+                    demand.cache.exec(),
                 )?);
             }
         }
@@ -168,7 +181,7 @@ impl<'a> Ledger<'a> {
         Self::of(Request::plain(nodes, required, excluded, samples))
     }
 
-    pub(super) fn of(request: Request<'a>) -> Self {
+    fn of(request: Request<'a>) -> Self {
         let (nodes, required, excluded) = (request.nodes, request.required, request.excluded);
         let book = Rc::new(Book::new(request));
         let (picks, spent, banned, witness) = Default::default();
@@ -183,7 +196,7 @@ impl<'a> Ledger<'a> {
         ledger
     }
 
-    pub(super) fn fewest(rules: &'a super::Rules, required: &'a [usize]) -> usize {
+    pub(super) fn fewest(rules: &'a Rules, required: &'a [usize]) -> usize {
         let groups = rules.groups.as_deref().unwrap_or_default();
         let is_countable =
             !rules.quotas.is_empty() && required.iter().all(|&node| node < groups.len());
@@ -196,9 +209,9 @@ impl<'a> Ledger<'a> {
     }
 
     /// Whether `picks`, which hold the required nodes, keep every rule.
-    pub fn keeps_rules(problem: &Problem<'a>, samples: usize, picks: &[usize]) -> bool {
-        let mut ledger = Self::of(Request::of(problem, samples));
-        let required: std::collections::HashSet<&usize> = problem.required().iter().collect();
+    pub fn keeps_rules(demand: Demand<'a>, samples: usize, picks: &[usize]) -> bool {
+        let mut ledger = Self::of(Request::of(demand, samples));
+        let required: std::collections::HashSet<&usize> = demand.required.iter().collect();
         let mut new = picks.iter().filter(|node| !required.contains(node));
         new.all(|&node| {
             let is_allowed = ledger.allows(node);
@@ -227,12 +240,12 @@ impl<'a> Ledger<'a> {
 
     /// How many sensors a group lacks.
     #[inline]
-    pub(super) fn lack(&self, group: usize) -> usize {
+    fn lack(&self, group: usize) -> usize {
         self.book.bounds[group][0].saturating_sub(self.counts[group])
     }
 
     #[inline]
-    pub(super) fn money_left(&self) -> f64 {
+    fn money_left(&self) -> f64 {
         let budget = self.book.request.budget.map_or(f64::INFINITY, |(_, budget)| budget);
         budget * (1.0 + ROUNDING) - self.spent.last().unwrap_or(&0.0)
     }

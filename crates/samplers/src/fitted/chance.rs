@@ -1,0 +1,1 @@
+//! The errors of sensors that are placed at random.

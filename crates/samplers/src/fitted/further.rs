@@ -1,0 +1,1 @@
+//! Further points, which have no readings.
