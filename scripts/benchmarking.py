@@ -27,11 +27,12 @@ ENVIRONMENT = {
 
 @dataclass(frozen=True)
 class Run:
-    """One process: its wall time, its peak resident memory and its JSON."""
+    """One process: its wall time, its peak resident memory, its JSON and its processor time."""
 
     seconds: float
     megabytes: float
     output: dict[str, Any]
+    processor_seconds: float
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Side:
     def seconds(self) -> float:
         """The median time."""
         return statistics.median(run.seconds for run in self.runs)
+
+    @property
+    def processor_seconds(self) -> float:
+        """The median processor time, which other work on the machine disturbs less."""
+        return statistics.median(run.processor_seconds for run in self.runs)
 
     @property
     def megabytes(self) -> float:
@@ -109,7 +115,8 @@ def measure(*command: str | Path) -> Run:
             note(errors.read().decode(errors="replace"))
             raise subprocess.CalledProcessError(child.returncode, command)
         output.seek(0)
-        return Run(seconds, peak_megabytes(usage), json.load(output))
+        used = usage.ru_utime + usage.ru_stime
+        return Run(seconds, peak_megabytes(usage), json.load(output), used)
 
 
 def build() -> Path:

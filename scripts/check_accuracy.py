@@ -3,9 +3,10 @@
 
 usage: check_accuracy.py SCORER [NETWORKS]
 
-SCORER is a folder with the scorer's score.py, which is kept with the data and outside this
-project. It runs target/debug/graph-sample, or the one in BIN_DIR, in the five scenes that
-docs/model.md describes. The exit status is 1 if a mark is missed.
+SCORER is a folder with the scorer's score.py and histories.py, which are kept with the data and
+outside this project. They run target/debug/graph-sample, or the one in BIN_DIR: in the five scenes
+that docs/model.md describes, and on flawed histories, each beside the same job with less data. The
+exit status is 1 if a mark is missed.
 """
 
 import importlib
@@ -21,15 +22,10 @@ COVERAGE = (0.85, 0.95)
 MOST_FACTOR = 1.6
 
 
-def main() -> list[Check]:
+def network_checks(networks: list[str]) -> list[Check]:
     """Scores every network, and prints the means."""
-    if len(sys.argv) not in (2, 3):
-        sys.exit(__doc__)
-    os.environ.setdefault("BIN_DIR", str(ROOT / "target" / "debug"))
-    sys.dont_write_bytecode = True
-    sys.path.insert(0, sys.argv[1])
     scorer = importlib.import_module("score")
-    tables = scorer.tables(scorer.score(*sys.argv[2:]))
+    tables = scorer.tables(scorer.score(*networks))
     errors, covered = tables["error / rival's"], tables["90% interval covers"].loc["all"]
     factors = tables["expected is off by a factor"].loc["all"]
     scenes = list(MOST_ERROR)
@@ -46,6 +42,24 @@ def main() -> list[Check]:
         if scene != "none":
             checks.append(Check(f"{scene}: expected_rmse is off by", factors[scene], MOST_FACTOR))
     return checks
+
+
+def history_checks() -> list[Check]:
+    """Scores the flawed histories, and prints each."""
+    scores = importlib.import_module("histories").score()
+    print(f"\n{scores.round(2).to_string()}")
+    return [Check("flawed histories that hold", scores["holds"].sum(), len(scores), is_floor=True)]
+
+
+def main() -> list[Check]:
+    """Runs both scorers."""
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
+    # The scorers run the command from a folder of their own.
+    os.environ["BIN_DIR"] = os.path.abspath(os.environ.get("BIN_DIR", ROOT / "target" / "debug"))
+    sys.dont_write_bytecode = True
+    sys.path.insert(0, sys.argv[1])
+    return network_checks(sys.argv[2:]) + history_checks()
 
 
 if __name__ == "__main__":
