@@ -5,7 +5,7 @@ use std::sync::Arc;
 use faer::Mat;
 use gsp_core::{Exec, Factor, dense, dot};
 
-use crate::posterior::{Kernel, Mean, Posterior, Query, squared_row_norms};
+use crate::conditioning::{Kernel, Mean, Query, Solution, squared_row_norms};
 use crate::table::Group;
 use crate::{Error, others};
 
@@ -32,7 +32,7 @@ impl Covariance {
     }
 
     /// The posterior under a mean of zero.
-    pub fn condition(&self, query: &Query, exec: &Exec) -> Result<Posterior, Error> {
+    pub fn condition(&self, query: &Query, exec: &Exec) -> Result<Solution, Error> {
         match self {
             Self::LowRank { factor, diagonal }
                 if query.sensors.len() > MANY_SENSORS.max(2 * factor.width()) =>
@@ -115,7 +115,7 @@ fn by_coefficients(
     diagonal: &[f64],
     query: &Query,
     exec: &Exec,
-) -> Result<Posterior, Error> {
+) -> Result<Solution, Error> {
     let Query { sensors, table, targets, .. } = *query;
     let precision = |node: usize| diagonal[node].recip();
     let everything = weighted_gram(factor, sensors, precision, exec);

@@ -131,7 +131,10 @@ impl Green {
         let block =
             |first: usize| known.view().subrows(first, ROWS_PER_BLOCK.min(space.nodes() - first));
         let explained = space.exec.map(firsts(), |first| {
-            crate::posterior::squared_row_norms(&dense::product(block(first), whitener.transpose()))
+            crate::conditioning::squared_row_norms(&dense::product(
+                block(first),
+                whitener.transpose(),
+            ))
         });
         let mut variances = explained.concat();
         let mut rng = stream(0, &["kriging", "graph variances", ["first", "second"][power]]);

@@ -25,46 +25,48 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod conditioning;
 mod covariance;
+mod covariates;
 mod design;
+mod dynamics;
 mod error;
+mod fill;
 mod green;
 pub mod harmonic;
 mod history;
 mod mixture;
+mod model;
+mod note;
+mod numbers;
 mod points;
 mod posterior;
 mod readings;
+pub mod screen;
+mod settings;
 mod space;
 mod table;
+#[allow(dead_code)]
+mod tails;
 #[cfg(test)]
 mod tests;
+#[allow(dead_code)]
+mod transform;
 
+pub use covariates::Covariates;
 pub use design::Design;
 pub use error::Error;
+#[allow(unused_imports)]
+pub use fill::*;
 pub use history::History;
 pub use mixture::rebuild;
+pub use model::{Model, fit};
+pub use note::Note;
+use numbers::{median, others, thinned};
+pub use posterior::Posterior;
 pub use readings::{Estimate, Pattern, Readings};
+pub use settings::{Bounds, Settings, TimeUse};
 pub use space::{Space, SpaceCache};
 
 /// Up to this many nodes a covariance is kept in full, which takes 50 MB.
 const DENSE_NODES: usize = 2500;
-
-/// The middle one of some values, which are reordered. `None` if there are none.
-fn median(values: &mut [f64]) -> Option<f64> {
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
-/// At most `count` of the items, at even steps.
-fn thinned<T: Copy>(items: &[T], count: usize) -> Vec<T> {
-    let count = count.min(items.len());
-    (0..count).map(|step| items[(2 * step + 1) * items.len() / (2 * count)]).collect()
-}
-
-/// The nodes from 0 to `nodes` that are not `listed`.
-fn others(nodes: usize, listed: &[usize]) -> Vec<usize> {
-    let mut is_listed = vec![false; nodes];
-    listed.iter().for_each(|&node| is_listed[node] = true);
-    (0..nodes).filter(|&node| !is_listed[node]).collect()
-}

@@ -11,8 +11,8 @@ use faer::Mat;
 use gsp_core::{Exec, Factor, add_scaled, dense, dot, ensure_memory, for_each_row};
 
 use crate::Error;
+use crate::conditioning::Kernel;
 use crate::covariance::{Covariance, scaled_rows, submatrix, weighted_gram};
-use crate::posterior::Kernel;
 
 /// C W C has twice the digits of C. Giving each node this share of its variance as its own keeps
 /// the gains above their rounding.

@@ -7,9 +7,9 @@ use gsp_core::{Exec, Factor, dense, dot};
 
 use super::kernels::{fit_weights, side_by_side};
 use super::subspace;
+use crate::conditioning::{Kernel, Mean, System};
 use crate::covariance::{Covariance, scaled_rows};
 use crate::mixture::add_scaled_matrix;
-use crate::posterior::{Kernel, Mean, System};
 use crate::table::Table;
 use crate::{Error, median};
 

@@ -1,8 +1,8 @@
 //! Rebuilding snapshots with a history's model.
 
 use super::{Gaussian, History, Model};
+use crate::conditioning::Query;
 use crate::mixture::{Mixture, check_size, needs_harmonic};
-use crate::posterior::Query;
 use crate::table::Table;
 use crate::{Error, Estimate, Readings, Space, others};
 

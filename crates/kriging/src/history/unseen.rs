@@ -7,9 +7,9 @@ use gsp_core::{Factor, dense, dot};
 
 use super::History;
 use super::kernels::side_by_side;
+use crate::conditioning::{Kernel, Mean, Query};
 use crate::covariance::{Covariance, coefficient_spread, weighted_gram};
 use crate::mixture::{Mixture, needs_harmonic};
-use crate::posterior::{Kernel, Mean, Query};
 use crate::table::Table;
 use crate::{Error, Readings, Space, thinned};
 

@@ -10,7 +10,7 @@ use gsp_core::{Exec, Factor};
 use super::calibration::Calibration;
 use super::kernels::weighted_sum;
 use super::moments::{Blend, Centred, Moments};
-use crate::posterior::{Kernel, Mean, Posterior, Query};
+use crate::conditioning::{Kernel, Mean, Query, Solution};
 use crate::table::Table;
 use crate::{Design, Error, others, thinned};
 
@@ -261,7 +261,7 @@ impl Trial {
     }
 
     /// Each snapshot's sum of squared errors, and its sum of variances if the posterior has them.
-    fn errors(&self, posterior: &Posterior, held_out: &Mat<f64>) -> Vec<[f64; 2]> {
+    fn errors(&self, posterior: &Solution, held_out: &Mat<f64>) -> Vec<[f64; 2]> {
         let (mut sums, first) = (vec![[0.0; 2]; held_out.ncols()], self.sensors.len());
         let has_variances = posterior.variances.ncols() > 0;
         for (index, group) in self.table.groups.iter().enumerate() {

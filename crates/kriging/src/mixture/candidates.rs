@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use faer::Mat;
 
+use crate::conditioning::Kernel;
 use crate::green::{Columns, Green};
 use crate::points::Points;
-use crate::posterior::Kernel;
 use crate::{Error, Space};
 
 /// The variance that a node shares with no other, beside a typical variance of 1.

@@ -12,9 +12,10 @@ use gsp_core::{Factor, dot, ensure_memory};
 
 pub(crate) use candidates::{Candidate, Shapes};
 
+use crate::conditioning::{Kernel, Mean, Misfit, System};
 use crate::covariance::{Covariance, nystrom};
 use crate::green::Green;
-use crate::posterior::{Kernel, Mean, Misfit, System};
+pub(crate) use crate::numbers::add_scaled_matrix;
 use crate::table::Table;
 use crate::{DENSE_NODES, Error, Estimate, Pattern, Readings, Space, harmonic, thinned};
 
@@ -170,13 +171,6 @@ impl Mixture {
             diagonal: nodes.iter().map(rest).collect(),
             factor: Arc::new(factor),
         })
-    }
-}
-
-/// sum += scale · other.
-pub(crate) fn add_scaled_matrix(sum: &mut Mat<f64>, scale: f64, other: &Mat<f64>) {
-    for column in 0..sum.ncols() {
-        gsp_core::add_scaled(sum.col_as_slice_mut(column), scale, other.col_as_slice(column));
     }
 }
 

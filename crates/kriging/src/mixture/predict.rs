@@ -4,7 +4,7 @@ use faer::Mat;
 use gsp_core::Exec;
 
 use super::{Mixture, Shapes, tiles};
-use crate::posterior::{Mean, Query};
+use crate::conditioning::{Mean, Query};
 use crate::table::Table;
 use crate::{Error, Estimate, Pattern, Readings, Space, others};
 

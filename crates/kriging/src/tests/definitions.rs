@@ -5,10 +5,10 @@ use graphs::Graph;
 use gsp_core::{Exec, Factor, Laplacian, dense};
 
 use super::{field, masked, normal, on, points, rms, rmse};
+use crate::conditioning::{Kernel, Mean, Query, System};
 use crate::covariance::{Covariance, submatrix};
 use crate::history::Calibration;
 use crate::mixture::{Candidate, Mixture, Shapes};
-use crate::posterior::{Kernel, Mean, Query, System};
 use crate::table::Table;
 use crate::{Design, Readings, others};
 

@@ -1,0 +1,1 @@
+//! Finding readings that are not to be trusted.
