@@ -1,5 +1,8 @@
 //! Writing results: all files or none, never over an input, and then standard output.
 
+mod tabs;
+mod target;
+
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,11 +12,16 @@ use serde::Serialize;
 
 use crate::console::Console;
 use crate::error::Error;
-use crate::node_table::is_geojson;
+use tabs::Tabs;
+pub use target::Target;
 
 /// A path's extension in lower case, or nothing.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn is_geojson(path: Option<&PathBuf>) -> bool {
+    path.is_some_and(|path| extension(path) == "geojson")
 }
 
 #[derive(Args)]
@@ -39,15 +47,22 @@ impl Output {
         self.output.as_ref().filter(|path| path.as_os_str() != "-")
     }
 
+    /// The result as a table.
+    #[allow(dead_code)]
+    pub fn target(&self) -> Target<'_> {
+        Target::table("-o", self.file())
+    }
+
+    #[allow(dead_code)]
     /// Refuses GeoJSON for a result that is not about places.
     pub fn refuse_geojson(&self) -> Result<(), Error> {
         let refusal = "only select and reconstruct write GeoJSON: give -o a .csv or .json file";
         if is_geojson(self.file()) { Err(Error::Usage(refusal.into())) } else { Ok(()) }
     }
 
-    /// The format of the result. That of a GeoJSON file is CSV's, as both hold the same table.
+    /// The format of the result. That of a GeoJSON or TSV file is CSV's, as they hold the same table.
     pub fn format(&self) -> Format {
-        if is_geojson(self.file()) {
+        if self.file().is_some_and(|path| ["geojson", "tsv"].contains(&extension(path).as_str())) {
             return Format::Csv;
         }
         let is_json = self.file().is_some_and(|path| extension(path) == "json");
@@ -55,15 +70,21 @@ impl Output {
     }
 }
 
-/// Refuses, before any work, outputs that would replace an input or each other, or whose folder
-/// cannot be written.
-pub fn check(inputs: &[Option<&PathBuf>], outputs: &[Option<&PathBuf>]) -> Result<(), Error> {
+/// Refuses, before any work, outputs that would replace an input or each other, that are named
+/// for a format which their flag cannot write, or that cannot be written.
+pub fn check<'a>(
+    inputs: &[Option<&PathBuf>],
+    outputs: &[impl Into<Target<'a>> + Clone],
+) -> Result<(), Error> {
     let mut places = Vec::new();
-    for &output in outputs.iter().flatten() {
+    for target in outputs {
+        let target: Target = target.clone().into();
+        let Some(output) = target.path else { continue };
         let shown = output.display();
         if output.is_dir() {
             return Err(Error::Usage(format!("{shown} is a folder: name a file in it")));
         }
+        target.check_ending()?;
         // A device or a pipe is not replaced, and opening it twice could disturb its reader.
         if output.exists() && !output.is_file() {
             continue;
@@ -92,6 +113,21 @@ fn place_of(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
+/// Adds a file to those that are `staged`. CSV gets tabs for its commas if the name ends in `.tsv`.
+pub fn stage(
+    staged: &mut Staged,
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    Ok(staged.add(path, |out| match extension(path).as_str() {
+        "tsv" => {
+            let mut tabs = Tabs::new(out);
+            write(&mut tabs).and_then(|()| tabs.flush())
+        }
+        _ => write(out),
+    })?)
+}
+
 /// Writes the result beside the files that are `staged` already, and moves them all into place.
 pub fn deliver(
     mut staged: Staged,
@@ -101,7 +137,7 @@ pub fn deliver(
 ) -> Result<(), Error> {
     console.stage("writing");
     if let Some(path) = file {
-        staged.add(path, write)?;
+        stage(&mut staged, path, write)?;
         console.finish();
     } else {
         console.finish();

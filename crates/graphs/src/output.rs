@@ -1,5 +1,7 @@
 //! Writing files so that a failure leaves earlier ones whole, and text so that it stays text.
 
+mod partial;
+
 use std::borrow::Cow;
 use std::fs;
 use std::io::{self, BufWriter, Write};
@@ -7,9 +9,11 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use partial::Claim;
+
 /// A file that could not be written.
 #[derive(Debug, thiserror::Error)]
-#[error("cannot write {}: {source}. Check that its folder exists, is writable and has free space", path.display())]
+#[error("cannot write {}: {source}. {}", path.display(), remedy(source))]
 #[non_exhaustive]
 pub struct WriteError {
     /// The file.
@@ -18,9 +22,23 @@ pub struct WriteError {
     pub source: io::Error,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("it is marked read-only")]
+struct ReadOnly;
+
+fn remedy(source: &io::Error) -> &'static str {
+    match source.get_ref() {
+        Some(cause) if cause.is::<ReadOnly>() => {
+            "Choose another name, or make it writable (chmod u+w)"
+        }
+        _ => "Check that its folder exists, is writable and has free space",
+    }
+}
+
 /// Files that replace their predecessors together, and only once all are written in full.
 ///
-/// Dropping it without [`Staged::commit`] leaves everything as it was.
+/// Dropping it without [`Staged::commit`] leaves everything as it was. The temporary files of a
+/// run that was killed are cleared by the next run that writes in their folder.
 ///
 /// ```
 /// let folder = tempfile::tempdir()?;
@@ -35,6 +53,8 @@ pub struct WriteError {
 #[derive(Debug, Default)]
 pub struct Staged {
     files: Vec<(TempPath, PathBuf)>,
+    /// One for each folder. They are dropped after the files, which they protect.
+    claims: Vec<Claim>,
 }
 
 impl Staged {
@@ -43,7 +63,7 @@ impl Staged {
     /// once, and at its end: a device, a pipe, or an open file such as `/dev/stdout`.
     ///
     /// # Errors
-    /// If the file cannot be made, or `write` fails.
+    /// If the file is marked read-only or cannot be made, or `write` fails.
     pub fn add(
         &mut self,
         path: &Path,
@@ -66,18 +86,27 @@ impl Staged {
             Destination::Name(target) => target,
             Destination::Open(file) => return fill(&file),
         };
-        let folder = target.parent().unwrap_or(Path::new("."));
-        // `File::create_new` gives the user's usual permissions, where tempfile's are private.
-        let file = tempfile::Builder::new()
-            .prefix(".partial-")
-            .make_in(folder, |path| fs::File::create_new(path))?;
-        if let Ok(replaced) = fs::metadata(&target) {
+        let replaced = fs::metadata(&target).ok();
+        // A rename asks only the folder's permission, so the system would not refuse this.
+        if replaced.as_ref().is_some_and(|file| file.permissions().readonly()) {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, ReadOnly));
+        }
+        let file = self.claim(target.parent().unwrap_or(Path::new(".")))?.file()?;
+        if let Some(replaced) = replaced {
             inherit(file.as_file(), &replaced);
         }
         fill(file.as_file())?;
         file.as_file().sync_data()?;
         self.files.push((file.into_temp_path(), target));
         Ok(())
+    }
+
+    fn claim(&mut self, folder: &Path) -> io::Result<&Claim> {
+        let held = self.claims.iter().position(|claim| claim.folder() == folder);
+        if held.is_none() {
+            self.claims.push(Claim::new(folder)?);
+        }
+        Ok(&self.claims[held.unwrap_or(self.claims.len() - 1)])
     }
 
     /// Moves every file into its place.
