@@ -18,6 +18,9 @@ const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
 /// Plotters divides a font's size by this.
 const PLOTTERS_FONT_SCALE: f64 = 1.24;
 
+/// No text holds this letter, since XML cannot.
+const PLACEHOLDER: &str = "\u{FFFF}";
+
 /// Which part of a text lies at its spot.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Anchor {
@@ -31,6 +34,8 @@ pub(crate) enum Anchor {
 pub(crate) struct Canvas<'a> {
     backend: SVGBackend<'a>,
     failure: Option<Error>,
+    /// What plotters cannot draw, in the order of the placeholders that stand for it.
+    elements: Vec<String>,
 }
 
 /// Draws an SVG of this size on white. With `inches` it states that as its width.
@@ -42,14 +47,17 @@ pub(crate) fn paint(
     let (width, height) = (width.ceil(), height.ceil());
     let fine = ((width * FINE) as u32, (height * FINE) as u32);
     let mut svg = String::new();
-    let mut canvas = Canvas { backend: SVGBackend::with_string(&mut svg, fine), failure: None };
+    let backend = SVGBackend::with_string(&mut svg, fine);
+    let mut canvas = Canvas { backend, failure: None, elements: Vec::new() };
     canvas.rectangle([0.0, 0.0], [width, height], PAPER);
     draw(&mut canvas);
     canvas.backend.present().map_err(render_error)?;
     if let Some(failure) = canvas.failure.take() {
         return Err(failure);
     }
+    let elements = std::mem::take(&mut canvas.elements);
     drop(canvas);
+    let svg = with_elements(&svg, &elements);
     // A PDF needs a group for each element with an opacity, and none for a stroke's.
     let svg = svg
         .replace(r#"<polyline fill="none" opacity="#, r#"<polyline fill="none" stroke-opacity="#);
@@ -61,6 +69,38 @@ pub(crate) fn paint(
     };
     let sized = format!(r#"{size} stroke-linejoin="round""#);
     Ok(svg.replacen(&format!(r#"width="{}" height="{}""#, fine.0, fine.1), &sized, 1))
+}
+
+/// Puts each element in the place of the text that holds its placeholder.
+fn with_elements(mut rest: &str, elements: &[String]) -> String {
+    let mut svg = String::new();
+    for element in elements {
+        let Some((before, after)) = rest.split_once(PLACEHOLDER) else { break };
+        svg += before.rsplit_once("<text").map_or(before, |(before, _)| before);
+        svg += element;
+        rest = after.split_once("</text>").map_or(after, |(_, after)| after);
+    }
+    svg + rest
+}
+
+/// The data of an SVG path that runs round each ring.
+fn path_data(rings: &[Vec<Spot>]) -> String {
+    let mut data = String::new();
+    for ring in rings {
+        let mut last = None;
+        for (x, y) in ring.iter().copied().map(fine) {
+            data += &match last.replace((x, y)) {
+                None => format!("M{x} {y}l0 0"),
+                Some((from_x, from_y)) => format!(" {} {}", x - from_x, y - from_y),
+            };
+        }
+        data.push('z');
+    }
+    data
+}
+
+fn hex([red, green, blue]: Colour) -> String {
+    format!("#{red:02X}{green:02X}{blue:02X}")
 }
 
 /// About how wide a text is in the theme's font, erring on the wide side.
@@ -122,6 +162,40 @@ impl Canvas<'_> {
         let result =
             self.backend.fill_polygon(corners.iter().copied().map(fine), &rgb(colour).filled());
         self.keep(result);
+    }
+
+    fn element(&mut self, svg: String) {
+        self.elements.push(svg);
+        let style = (FONT, 1.0).into_font().color(&rgb(PAPER));
+        let result = self.backend.draw_text(PLACEHOLDER, &style, (0, 0));
+        self.keep(result);
+    }
+
+    /// Fills what the rings enclose. A hole's ring runs the other way round.
+    pub fn area(&mut self, rings: &[Vec<Spot>], colour: Colour) {
+        self.element(format!(r#"<path fill="{}" d="{}"/>"#, hex(colour), path_data(rings)));
+    }
+
+    /// Draws closed lines. A ring of one spot is a dot of this width.
+    pub fn rings(&mut self, rings: &[Vec<Spot>], colour: Colour, width: f64) {
+        self.element(format!(
+            r#"<path fill="none" stroke="{}" stroke-width="{:.0}" stroke-linecap="round" d="{}"/>"#,
+            hex(colour),
+            width * FINE,
+            path_data(rings)
+        ));
+    }
+
+    /// Shows what `draw` draws only within the [area](Self::area) of the rings.
+    pub fn within(&mut self, rings: &[Vec<Spot>], draw: impl FnOnce(&mut Self)) {
+        let data = path_data(rings);
+        // Figures on one web page share their names, so a name must follow from the shape.
+        let name = data.bytes().fold(0u64, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte));
+        self.element(format!(
+            r#"<clipPath id="c{name:x}"><path d="{data}"/></clipPath><g clip-path="url(#c{name:x})">"#
+        ));
+        draw(self);
+        self.element("</g>".to_owned());
     }
 
     pub fn faint_path(&mut self, spots: &[Spot], colour: Colour, width: f64, opacity: f64) {

@@ -1,4 +1,4 @@
-//! Line panels, ranked dots and graph drawings as SVG, PNG and PDF, in one theme.
+//! Line panels, ranked dots, graph drawings and maps as SVG, PNG and PDF, in one theme.
 //!
 //! The font is embedded, so no system library is needed, and equal input gives equal bytes.
 //!
@@ -21,10 +21,12 @@ mod page;
 mod plot;
 mod ranked;
 mod scale;
+mod site;
 mod theme;
 
 pub use chart::{Axis, Chart, Panel, Series};
-pub use drawing::{Drawing, Site, draw_graphs, draw_graphs_at};
+pub use drawing::{Drawing, Map, draw_graphs, draw_graphs_at};
 pub use figure::{Error, Figure};
 pub use ranked::Ranked;
+pub use site::Site;
 pub use theme::{Line, Marker, Style};

@@ -38,6 +38,14 @@ impl Scale {
         Self { low: scale.low.max(floor), ..scale }
     }
 
+    /// Just this range.
+    pub fn between(low: f64, high: f64) -> Self {
+        match high - low > 1e-12 * low.abs().max(high.abs()) {
+            true => Self { low, high, logarithmic: false },
+            false => Self::around(&[low, high], false),
+        }
+    }
+
     /// The same, with this share of its length added at the top.
     pub fn with_headroom(self, share: f64) -> Self {
         Self { high: self.high + share * (self.high - self.low), ..self }

@@ -1,13 +1,16 @@
 //! What a drawing shows and where, in the pixels of its panel.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
+use super::Drawing;
+use super::colours::{BAR_WIDTH, Colours};
 use super::labels::{Label, Mark, place};
-use super::{Drawing, Site};
+use super::map::{self, Sheet};
+use super::view::View;
+use crate::Site;
 use crate::canvas::{Anchor, Canvas, Spot, fit};
 use crate::page::{Frame, SMALL_TEXT};
-use crate::scale::Scale;
-use crate::theme::{BLUE, Colour, INK, MUTED, PAPER, ramp};
+use crate::theme::{BLUE, Colour, INK, MUTED, PAPER};
 
 /// A larger graph is drawn with one node for each cell of a grid, so that the file stays small.
 const MOST_NODES: usize = 6000;
@@ -18,13 +21,15 @@ const MOST_EDGES: usize = 12_000;
 /// through.
 const MOST_MARKS: usize = 1500;
 const MARK_CELL: f64 = 9.0;
-const COLOUR_BAR_WIDTH: f64 = 92.0;
+/// Beyond this many nodes on a map, their rims would darken it.
+const MOST_WITH_RIMS: usize = 1000;
 const WIDEST_LABEL: f64 = 150.0;
 
 pub(super) struct Layout<'a> {
-    /// The room for the graph, left of the colour bar.
-    size: Spot,
-    colour_bar: Option<(Scale, &'a str)>,
+    /// The room for the graph, beside the colour bar or within a map's frame.
+    room: Frame,
+    colours: Option<Colours<'a>>,
+    sheet: Option<Sheet<'a>>,
     edges: Vec<[Spot; 2]>,
     nodes: Vec<(Spot, Colour)>,
     radius: f64,
@@ -37,15 +42,23 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(drawing: &'a Drawing, mut size: Spot) -> Self {
-        let values = drawing.values.as_ref();
-        let colour_bar = values.map(|(values, label)| (Scale::for_colours(values), &**label));
-        if colour_bar.is_some() {
-            size[0] -= COLOUR_BAR_WIDTH;
-        }
-        let spots = spots(drawing.points, size);
+    pub fn new(drawing: &'a Drawing, [width, height]: Spot) -> Self {
+        let (values, colours) = (drawing.values.as_ref(), Colours::of(drawing));
+        let panel = Frame { left: 0.0, top: 0.0, right: width, bottom: height };
+        let room = match (&drawing.map, &colours) {
+            (Some(_), _) => map::room(panel),
+            (None, Some(_)) => Frame { right: width - BAR_WIDTH, ..panel },
+            (None, None) => panel,
+        };
+        let size = [room.right - room.left, room.bottom - room.top];
+        let view = match &drawing.map {
+            Some(map) => map.view(drawing.points, size),
+            None => View::new(drawing.points.iter().copied(), size, |_| 1.0),
+        };
+        let sheet = drawing.map.as_ref().map(|map| Sheet::new(map, view, colours.as_ref()));
+        let spots: Vec<Spot> = drawing.points.iter().map(|&point| view.spot(point)).collect();
         let value = |node: usize| values.map_or(0.0, |(values, _)| values[node]);
-        let shade = |value: f64| colour_bar.map(|(scale, _)| ramp(scale.share(value)));
+        let shade = |value: f64| colours.as_ref().map(|colours| colours.shade(value));
 
         let is_large = spots.len() > MOST_NODES;
         let (nodes, radius) = if is_large {
@@ -53,7 +66,9 @@ impl<'a> Layout<'a> {
         } else {
             let radius = 0.15 * size[0].min(size[1]) / (spots.len() as f64).sqrt();
             let nodes = spots.iter().enumerate().map(|(node, &spot)| (spot, value(node)));
-            (nodes.collect(), radius.clamp(1.3, 6.0))
+            // Large nodes would hide a surface.
+            let has_surface = sheet.as_ref().is_some_and(Sheet::has_surface);
+            (nodes.collect(), radius.clamp(1.3, if has_surface { 2.6 } else { 6.0 }))
         };
         let is_visible = |&&(from, to): &&(u32, u32)| {
             !is_large || cell(spots[from as usize], CELL) != cell(spots[to as usize], CELL)
@@ -74,8 +89,6 @@ impl<'a> Layout<'a> {
         let marks: Vec<Mark> = sites.iter().map(mark).collect();
         let drawn: Vec<Spot> = nodes.iter().map(|&(spot, _)| spot).collect();
         Self {
-            size,
-            colour_bar,
             edges: edges.collect(),
             nodes: nodes.iter().map(|&(spot, mean)| (spot, shade(mean).unwrap_or(BLUE))).collect(),
             radius,
@@ -84,6 +97,9 @@ impl<'a> Layout<'a> {
             marks,
             looks: sites.iter().map(|(node, site, _)| (*site, shade(value(*node)))).collect(),
             is_thinned: is_large || stride > 1 || sites.len() < drawing.sites.len(),
+            room,
+            colours,
+            sheet,
         }
     }
 
@@ -92,18 +108,20 @@ impl<'a> Layout<'a> {
     }
 
     pub fn draw(&self, canvas: &mut Canvas, frame: Frame) {
-        let on_page = |[x, y]: Spot| [frame.left + x, frame.top + y];
-        if let Some((scale, label)) = self.colour_bar {
-            let bar = Frame { left: frame.left + self.size[0], ..frame };
-            draw_colour_bar(canvas, bar, scale, label);
+        let origin = [frame.left + self.room.left, frame.top + self.room.top];
+        let on_page = |[x, y]: Spot| [origin[0] + x, origin[1] + y];
+        match (&self.sheet, &self.colours) {
+            (Some(sheet), colours) => sheet.draw(canvas, frame, colours.as_ref()),
+            (None, Some(colours)) => {
+                colours.draw_upright(canvas, Frame { left: frame.left + self.room.right, ..frame });
+            }
+            (None, None) => {}
         }
         let opacity = (20.0 / (self.edges.len() as f64).sqrt()).min(0.7);
         for edge in &self.edges {
             canvas.faint_path(&edge.map(on_page), MUTED, 0.5, (opacity * 100.0).round() / 100.0);
         }
-        for &(spot, colour) in &self.nodes {
-            canvas.disc(on_page(spot), self.radius, colour);
-        }
+        self.draw_nodes(canvas, on_page);
         let marks = self.marks.iter().zip(&self.looks);
         let (crosses, sensors): (Vec<_>, Vec<_>) =
             marks.partition(|(_, (site, _))| *site == Site::Forbidden);
@@ -124,22 +142,27 @@ impl<'a> Layout<'a> {
             canvas.text(text, on_page(area.centre()), SMALL_TEXT, Anchor::Middle, INK);
         }
     }
-}
 
-/// Each point's spot, at one scale on both axes.
-fn spots(points: &[[f64; 2]], size: Spot) -> Vec<Spot> {
-    let extent = |axis: usize| {
-        let values = points.iter().map(|point| point[axis]);
-        let (low, high) =
-            (values.clone().fold(f64::MAX, f64::min), values.fold(f64::MIN, f64::max));
-        (low.midpoint(high), (high - low).max(1e-290))
-    };
-    let ((x, width), (y, height)) = (extent(0), extent(1));
-    let zoom = f64::min((size[0] - 28.0) / width, (size[1] - 28.0) / height);
-    let spot = |point: &[f64; 2]| {
-        [size[0] / 2.0 + zoom * (point[0] - x), size[1] / 2.0 - zoom * (point[1] - y)]
-    };
-    points.iter().map(spot).collect()
+    fn draw_nodes(&self, canvas: &mut Canvas, on_page: impl Fn(Spot) -> Spot) {
+        if self.sheet.is_none() {
+            for &(spot, colour) in &self.nodes {
+                canvas.disc(on_page(spot), self.radius, colour);
+            }
+            return;
+        }
+        // A map has few colours, and one path for each keeps its file small.
+        let mut dots: BTreeMap<Colour, Vec<Vec<Spot>>> = BTreeMap::new();
+        for &(spot, colour) in &self.nodes {
+            dots.entry(colour).or_default().push(vec![on_page(spot)]);
+        }
+        if self.nodes.len() <= MOST_WITH_RIMS {
+            let all: Vec<_> = dots.values().flatten().cloned().collect();
+            canvas.rings(&all, INK, 2.0 * self.radius + 1.0);
+        }
+        for (colour, dots) in dots {
+            canvas.rings(&dots, colour, 2.0 * self.radius);
+        }
+    }
 }
 
 fn cell(spot: Spot, side: f64) -> [usize; 2] {
@@ -170,19 +193,4 @@ fn visible_sites<'a>(drawing: &'a Drawing, spots: &[Spot]) -> Vec<&'a (usize, Si
         !crowded.contains(site) || filled.insert((*site, cell(spots[*node], MARK_CELL)))
     };
     drawing.sites.iter().filter(is_visible).collect()
-}
-
-fn draw_colour_bar(canvas: &mut Canvas, frame: Frame, scale: Scale, label: &str) {
-    const STEPS: u8 = 64;
-    let (left, top, bottom) = (frame.left + 4.0, frame.top + 30.0, frame.bottom - 30.0);
-    let height = |share: f64| bottom - share * (bottom - top);
-    for share in (0..STEPS).map(|step| f64::from(step) / f64::from(STEPS)) {
-        canvas.rectangle([left, top], [left + 12.0, height(share)], ramp(share));
-    }
-    for (value, text) in scale.ticks(7, false) {
-        let spot = [left + 16.0, height(scale.share(value))];
-        canvas.text(&text, spot, SMALL_TEXT, Anchor::Start, INK);
-    }
-    let label = fit(label, SMALL_TEXT, bottom - top);
-    canvas.text(&label, [left + 80.0, height(0.5)], SMALL_TEXT, Anchor::Upright, INK);
 }

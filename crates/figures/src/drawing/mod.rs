@@ -1,15 +1,19 @@
-//! Drawings of graphs, with their sensors and a signal.
+//! Drawings of graphs and maps, with their sensors and a signal.
 
+mod colours;
+mod contours;
 mod labels;
 mod layout;
-mod site;
+mod map;
+mod surface;
+mod view;
 
 use std::collections::BTreeSet;
 
 use crate::page::{Grid, Key, Page};
-use crate::{Error, Figure};
+use crate::{Error, Figure, Site};
 use layout::Layout;
-pub use site::Site;
+pub use map::Map;
 
 /// One graph in the plane.
 ///
@@ -33,6 +37,8 @@ pub struct Drawing<'a> {
     values: Option<(&'a [f64], String)>,
     sites: Vec<(usize, Site, String)>,
     note: String,
+    map: Option<Map<'a>>,
+    shows_errors: bool,
 }
 
 impl<'a> Drawing<'a> {
@@ -50,6 +56,8 @@ impl<'a> Drawing<'a> {
             values: None,
             sites: Vec::new(),
             note: String::new(),
+            map: None,
+            shows_errors: false,
         }
     }
 
@@ -57,6 +65,18 @@ impl<'a> Drawing<'a> {
     #[must_use]
     pub fn values(self, values: &'a [f64], label: impl Into<String>) -> Self {
         Self { values: Some((values, label.into())), ..self }
+    }
+
+    /// As [`Drawing::values`], for errors: the larger, the darker.
+    #[must_use]
+    pub fn errors(self, errors: &'a [f64], label: impl Into<String>) -> Self {
+        Self { shows_errors: true, ..self.values(errors, label) }
+    }
+
+    /// Takes the points as places on a map, which gets a frame with coordinates and a scale.
+    #[must_use]
+    pub fn on_map(self, map: Map<'a>) -> Self {
+        Self { map: Some(map), ..self }
     }
 
     /// Marks a node as a [`Site::Sensor`].
@@ -96,6 +116,7 @@ impl<'a> Drawing<'a> {
                 .is_none_or(|(values, _)| values.len() == nodes && finite(values))
             && self.edges.iter().all(|&(from, to)| (from.max(to) as usize) < nodes)
             && self.sites.iter().all(|&(node, ..)| node < nodes)
+            && self.map.as_ref().is_none_or(Map::is_valid)
     }
 }
 
@@ -120,9 +141,20 @@ pub fn draw_graphs_at(
         let fault = "needs a finite point and value for each node, and indices within the graph";
         return Err(Error::Data(format!("`{}` {fault}", faulty.heading)));
     }
-    let grid = Grid::new(drawings.len(), 3, inches, [640.0, 453.0, 302.0])?;
-    let panel_size =
-        [grid.panel_width, grid.panel_width.min(90.0 + 0.703 * grid.panel_width).round()];
+    let shape = |drawing: &Drawing| Some(drawing.map.as_ref()?.height_per_width(drawing.points));
+    let (grid, height) = match drawings.iter().filter_map(shape).reduce(f64::max) {
+        Some(shape) => {
+            // Wide maps are larger one below the other.
+            let columns = if shape < 0.55 { 1 } else { 2 };
+            let grid = Grid::new(drawings.len(), columns, inches, [720.0, 540.0, 540.0])?;
+            (grid, map::panel_height(grid.panel_width, shape))
+        }
+        None => {
+            let grid = Grid::new(drawings.len(), 3, inches, [640.0, 453.0, 302.0])?;
+            (grid, grid.panel_width.min(90.0 + 0.703 * grid.panel_width))
+        }
+    };
+    let panel_size = [grid.panel_width, height.round()];
     let layouts: Vec<Layout> =
         drawings.iter().map(|drawing| Layout::new(drawing, panel_size)).collect();
     let kinds: BTreeSet<Site> = drawings.iter().flat_map(Drawing::kinds_of_site).collect();
