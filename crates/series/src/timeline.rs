@@ -1,1 +1,0 @@
-//! The times of a series as a grid of even steps.
