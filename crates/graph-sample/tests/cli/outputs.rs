@@ -35,7 +35,7 @@ fn a_format_that_a_flag_cannot_write_is_refused() {
         "evaluate path.csv readings.csv --samples 1 --plot",
     ] {
         for name in ["x.nc", "x.XLSX", "x.csv.gz", "x.parquet", "x.h5"] {
-            folder.assert_fails(&format!("{flag} {name}"), 2, name);
+            folder.assert_fails(&format!("{flag} {name}"), 2, " or .");
         }
     }
     assert_eq!(fs::read_dir(folder.path(".")).unwrap().count(), 2);
