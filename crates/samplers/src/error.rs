@@ -1,5 +1,7 @@
 //! What can go wrong in selecting nodes or rebuilding a signal.
 
+use std::cmp::Ordering;
+
 /// A refused request or a failed computation.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -26,7 +28,7 @@ pub enum Error {
         problem: String,
     },
     /// The sample count does not fit the graph and the constraints.
-    #[error("cannot choose {samples} nodes: ask for {least} to {most}, given {given}")]
+    #[error("cannot choose {samples} nodes: {}, given {given}", describe_counts(*least, *most))]
     Samples {
         /// The count asked for.
         samples: usize,
@@ -60,6 +62,14 @@ pub enum Error {
     },
 }
 
+fn describe_counts(least: usize, most: usize) -> String {
+    match least.cmp(&most) {
+        Ordering::Less => format!("ask for {least} to {most}"),
+        Ordering::Equal => format!("ask for {least}"),
+        Ordering::Greater => "leave some node open".to_owned(),
+    }
+}
+
 fn describe_conflict(rules: &[String], is_proven: bool) -> String {
     let (named, remedy) = match rules {
         [] => ("the rules".to_owned(), "Loosen them"),
@@ -89,6 +99,12 @@ impl From<kriging::Error> for Error {
             kriging::Error::Core(error) => Self::Core(error),
             other => Self::Input(other.to_string()),
         }
+    }
+}
+
+impl From<series::ShapeError> for Error {
+    fn from(error: series::ShapeError) -> Self {
+        Self::Input(error.to_string())
     }
 }
 

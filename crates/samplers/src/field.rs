@@ -25,10 +25,11 @@
 use std::sync::Arc;
 
 use gsp_core::Factor;
+use series::Series;
 
-use crate::fitted::{Context, Defaults};
+use crate::fitted::{Context, Defaults, series_of};
+use crate::knowledge::{Knowledge, Past};
 use crate::paper::Prior;
-use crate::past::Past;
 use crate::{Error, GraphCache, Registry};
 pub use crate::{Options, Placement, Reconstruction, Score};
 
@@ -38,7 +39,7 @@ pub use crate::{Options, Placement, Reconstruction, Score};
 /// the graph. There may be fewer snapshots than nodes: no N × N matrix is formed then.
 #[derive(Debug, Clone)]
 pub struct History {
-    past: Arc<Past>,
+    knowledge: Arc<Knowledge>,
     prior: Arc<Prior>,
 }
 
@@ -48,8 +49,12 @@ impl History {
     /// # Errors
     /// If there are fewer than three, nothing in them varies, or they do not fit in memory.
     pub fn learn(cache: &GraphCache, snapshots: &[f64]) -> Result<Self, Error> {
-        let past = Arc::new(Past::new(snapshots.to_vec(), cache.laplacian().nodes())?);
-        Ok(Self { prior: past.prior(cache)?, past })
+        let past = Past::new(series_of(snapshots.to_vec(), cache.laplacian().nodes())?)?;
+        let prior = past.prior(cache)?;
+        Ok(Self {
+            knowledge: Arc::new(Knowledge::new(Default::default(), Some(past.into()))),
+            prior,
+        })
     }
 
     /// The number of snapshots that it learnt from.
@@ -59,7 +64,8 @@ impl History {
 
     /// The number of readings that were missing from them.
     pub fn gaps(&self) -> usize {
-        self.snapshots() * self.mean().len() - self.past.count_readings()
+        let counts = self.knowledge.past.iter().flat_map(|past| past.counts());
+        self.snapshots() * self.mean().len() - counts.sum::<usize>()
     }
 
     /// The nodes without any reading.
@@ -83,7 +89,7 @@ impl History {
 pub struct Study<'a> {
     cache: &'a GraphCache<'a>,
     registry: &'a Registry,
-    history: Option<&'a History>,
+    knowledge: Arc<Knowledge>,
     options: Options,
 }
 
@@ -95,13 +101,17 @@ impl<'a> Study<'a> {
         history: Option<&'a History>,
         options: Options,
     ) -> Self {
-        Self { cache, registry, history, options }
+        let knowledge = history.map_or_else(Arc::default, |history| Arc::clone(&history.knowledge));
+        Self { cache, registry, knowledge, options }
     }
 
     fn context(&self) -> Context<'_> {
-        let Self { cache, registry, history, options } = self;
-        let past = history.map(|history| &*history.past);
-        Context { cache, registry, past, options, defaults: Defaults::Paper }
+        let Self { cache, registry, knowledge, options } = self;
+        Context::new(cache, registry, knowledge, options, Defaults::Paper)
+    }
+
+    fn series(&self, values: &[f64]) -> Result<Series, Error> {
+        series_of(values.to_vec(), self.cache.laplacian().nodes())
     }
 
     /// `gfs` with a history, whose expected error it minimises, and `fagod` without.
@@ -122,7 +132,7 @@ impl<'a> Study<'a> {
     /// # Errors
     /// As [`Fitted::reconstruct`](crate::Fitted::reconstruct).
     pub fn reconstruct(&self, readings: &[f64]) -> Result<Reconstruction, Error> {
-        self.context().reconstruct(readings)
+        self.context().reconstruct(&self.series(readings)?)
     }
 
     /// Places sensors, rebuilds `signals` from their readings, and compares.
@@ -130,6 +140,6 @@ impl<'a> Study<'a> {
     /// # Errors
     /// As [`Fitted::evaluate`](crate::Fitted::evaluate).
     pub fn score(&self, sampler: &str, samples: usize, signals: &[f64]) -> Result<Score, Error> {
-        self.context().score(sampler, Some(samples), signals)
+        self.context().score(sampler, Some(samples), &self.series(signals)?)
     }
 }

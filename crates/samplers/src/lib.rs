@@ -37,12 +37,12 @@ mod fitted;
 mod floor;
 mod gaussian;
 mod greedy;
+mod knowledge;
 mod memo;
 mod methods;
 mod objective;
 pub mod paper;
 mod params;
-mod past;
 mod paths;
 mod problem;
 mod properties;
@@ -51,6 +51,7 @@ mod relaxation;
 mod rules;
 mod run;
 mod settings;
+mod spelling;
 mod traits;
 
 pub use basis::{BasisChoice, Rotations};
@@ -58,10 +59,11 @@ pub use cache::{GraphCache, SharedFactor};
 pub use entry::{Entry, EstimatorEntry, SamplerEntry};
 pub use error::{Error, suggest};
 pub use fitted::{
-    ErrorSource, Evaluation, Fitted, Note, Options, Placement, Reconstruction, Score, check, fill,
+    ErrorSource, Evaluation, Fitted, ModelNote, NodeScore, Note, Options, Placement,
+    Reconstruction, Score, check, fill,
 };
 pub use floor::rmse_floor;
-pub use kriging::{Estimate, Pattern, Readings};
+pub use kriging::{Bounds, Covariates, Estimate, Pattern, Readings, Settings, TimeUse};
 pub use objective::{Objective, SUBSET_LIMIT};
 pub use params::{Parameter, Params};
 pub use problem::Problem;
@@ -70,4 +72,5 @@ pub use registry::Registry;
 pub use relaxation::{Relaxation, relaxed_god};
 pub use rules::{Aim, Quota, Rules};
 pub use settings::{Mu, PAPER_MU};
+pub use spelling::Spelling;
 pub use traits::{Estimator, Sampler};

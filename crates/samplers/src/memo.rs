@@ -19,6 +19,16 @@ impl<Key, Value> Default for Memo<Key, Value> {
 }
 
 impl<Key: Eq + Hash + Clone, Value> Memo<Key, Value> {
+    /// A memo that knows one value already.
+    pub fn of(key: Key, value: Value) -> Self {
+        Self(Mutex::new(HashMap::from([(key, Arc::new(Ok(Arc::new(value)).into()))])))
+    }
+
+    /// The value, if it has been computed.
+    pub fn peek(&self, key: &Key) -> Option<Arc<Value>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(key)?.get()?.clone().ok()
+    }
+
     pub fn get(
         &self,
         key: Key,

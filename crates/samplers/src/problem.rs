@@ -1,18 +1,20 @@
 //! One request on one graph, and the checks around every method.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use faer::Mat;
 use gsp_core::{Exec, Factor, Laplacian};
-use kriging::Design;
+use kriging::{Design, Model, Posterior};
+use series::Series;
 
 use crate::greedy::{Greedy, extend};
+use crate::knowledge::{Knowledge, Past};
 use crate::memo::Memo;
 use crate::paper::Purpose;
-use crate::past::Past;
 use crate::rules::{Demand, Ledger};
-use crate::{BasisChoice, Error, GraphCache, Rules, SharedFactor};
+use crate::{BasisChoice, Error, GraphCache, Rules, SharedFactor, Spelling};
 
 pub(crate) const NOT_FINITE: &str =
     "the estimator did not return a finite value for each node and snapshot";
@@ -28,7 +30,8 @@ pub struct Problem<'a> {
     required: &'a [usize],
     excluded: &'a [usize],
     rules: &'a Rules,
-    past: Option<(&'a Past, Purpose<'a>)>,
+    knowledge: Option<(&'a Knowledge, Purpose<'a>)>,
+    spelling: Spelling,
     /// By the number of samples, so that a sampler and its caller share one.
     designs: Arc<Memo<usize, Design>>,
 }
@@ -51,7 +54,8 @@ impl<'a> Problem<'a> {
             required: &[],
             excluded: &[],
             rules: Rules::NONE,
-            past: None,
+            knowledge: None,
+            spelling: Spelling::default(),
             designs: Arc::default(),
         })
     }
@@ -99,13 +103,19 @@ impl<'a> Problem<'a> {
     /// # Errors
     /// As [`Rules::check`].
     pub fn with_rules(self, rules: &'a Rules) -> Result<Self, Error> {
-        rules.check(self.nodes())?;
+        rules.check_spelling(self.nodes(), self.spelling)?;
         Ok(Self { rules, designs: Arc::default(), ..self })
     }
 
-    /// Sets the history, which stands in for a prior and a noise variance that were not given.
-    pub(crate) fn with_past(self, past: Option<&'a Past>, purpose: Purpose<'a>) -> Self {
-        Self { past: past.map(|past| (past, purpose)), designs: Arc::default(), ..self }
+    /// Sets the settings and the history, which stands in for a prior and a noise variance that
+    /// were not given.
+    pub(crate) fn with_knowledge(
+        self,
+        knowledge: &'a Knowledge,
+        purpose: Purpose<'a>,
+        spelling: Spelling,
+    ) -> Self {
+        Self { knowledge: Some((knowledge, purpose)), spelling, designs: Arc::default(), ..self }
     }
 
     /// The rules beside the required and the excluded nodes.
@@ -119,34 +129,59 @@ impl<'a> Problem<'a> {
     }
 
     pub(crate) fn past(&self) -> Option<&'a Past> {
-        self.past.map(|(past, _)| past)
+        self.knowledge?.0.past.as_deref()
     }
 
     /// The noise variance that was given, or else that cross-validated in the history.
     pub(crate) fn known_noise(&self) -> Result<Option<f64>, Error> {
-        match (self.noise_variance, self.past) {
-            (None, Some((past, purpose))) => past.noise(self.demand(), purpose).map(Some),
+        match (self.noise_variance, self.past().zip(self.knowledge)) {
+            (None, Some((past, (_, purpose)))) => past.noise(self.demand(), purpose).map(Some),
             (given, _) => Ok(given),
         }
+    }
+
+    /// The model of `variance` and `kriging`.
+    pub(crate) fn model(&self) -> Result<Arc<Model>, Error> {
+        self.knowledge.map_or(&Knowledge::default(), |(known, _)| known).model(self.cache)
+    }
+
+    /// What the model knows of every node, given the readings.
+    pub(crate) fn condition(
+        &self,
+        readings: &Series,
+        with_deviations: bool,
+    ) -> Result<Posterior, Error> {
+        Ok(self.model()?.condition(&self.cache.space(), readings, with_deviations)?)
+    }
+
+    fn weights(&self) -> Result<Option<Cow<'a, [f64]>>, Error> {
+        let importance = self.rules.importance.as_deref();
+        self.knowledge
+            .map_or(&Knowledge::default(), |(known, _)| known)
+            .weights(self.cache, importance)
     }
 
     /// The Gaussian design in which up to `samples` sensors are placed, without any yet.
     pub(crate) fn design(&self, samples: usize) -> Result<Arc<Design>, Error> {
         self.designs.get(samples, || {
-            let Some(past) = self.past() else { return self.spectral_design(samples) };
-            let (count, importance) =
-                (self.likely_count(samples), self.rules.importance.as_deref());
-            Ok(past.model().design(&self.cache.space(), count, self.required, importance)?)
+            let (count, weights) = (self.likely_count(samples), self.weights()?);
+            Ok(self.model()?.design(
+                &self.cache.space(),
+                count,
+                self.required,
+                weights.as_deref(),
+            )?)
         })
     }
 
     /// The design that the graph alone gives.
     pub(crate) fn spectral_design(&self, samples: usize) -> Result<Design, Error> {
-        let (count, importance) = (self.likely_count(samples), self.rules.importance.as_deref());
-        Ok(Design::spectral(&self.cache.space(), count, importance)?)
+        let (count, weights) = (self.likely_count(samples), self.weights()?);
+        Ok(Design::spectral(&self.cache.space(), count, weights.as_deref())?)
     }
 
-    fn likely_count(&self, samples: usize) -> usize {
+    /// About how many sensors there will be, of at most `samples`.
+    pub(crate) fn likely_count(&self, samples: usize) -> usize {
         self.rules.likely_count(&self.open_nodes(), self.required.len(), samples)
     }
 
@@ -216,8 +251,8 @@ impl<'a> Problem<'a> {
     }
 
     pub(crate) fn demand(&self) -> Demand<'a> {
-        let Self { cache, rules, required, excluded, .. } = *self;
-        Demand { cache, rules, required, excluded }
+        let Self { cache, rules, required, excluded, spelling, .. } = *self;
+        Demand { cache, rules, required, excluded, spelling }
     }
 
     /// The required nodes, on the way to `samples` sensors that keep the rules.

@@ -51,6 +51,9 @@ impl Problem<'_> {
             if constrained {
                 given += &format!(" with {required} required and {excluded} excluded");
             }
+            if samples < required {
+                given += ". The number counts the required ones too";
+            }
             return Err(Error::Samples { samples, least, most, given });
         }
         if constrained && !sampler.properties().constrained {
@@ -58,7 +61,7 @@ impl Problem<'_> {
                 "this method cannot honour required or excluded nodes: use variance, fagod or gfs";
             return Err(Error::Unsupported(refusal.to_owned()));
         }
-        self.rules().check_sampler(sampler.properties())?;
+        self.rules().check_sampler(sampler.properties(), self.demand().spelling)?;
         if self.rules().restrict() {
             self.ledger(samples)?;
         }
@@ -66,7 +69,7 @@ impl Problem<'_> {
         sampler.accepts(Size::new(nodes, self.bandwidth(), samples))
     }
 
-    fn check_laplacian(
+    pub(crate) fn check_laplacian(
         &self,
         needs_combinatorial: bool,
         what: &str,

@@ -2,6 +2,7 @@
 //! the readings themselves. The `kriging` crate has the model.
 
 use faer::{Mat, MatRef};
+use series::Series;
 
 use crate::{Entry, Error, Estimate, Estimator, EstimatorEntry, Problem, Readings};
 
@@ -39,11 +40,11 @@ impl Estimator for Kriging {
         readings: &Readings,
         with_deviations: bool,
     ) -> Result<Estimate, Error> {
-        let space = problem.cache().space();
-        Ok(match problem.past() {
-            Some(past) => past.model().rebuild(&space, readings, with_deviations)?,
-            None => ::kriging::rebuild(&space, readings, with_deviations)?,
-        })
+        let series = Series::new(readings.values().to_vec(), readings.nodes())?;
+        let posterior = problem.condition(&series, with_deviations)?;
+        let mut estimate = Estimate::unknown(readings, false);
+        (estimate.values, estimate.deviations) = (posterior.values, posterior.deviations);
+        Ok(estimate)
     }
 
     fn gives_deviations(&self) -> bool {

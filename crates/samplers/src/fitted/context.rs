@@ -1,10 +1,12 @@
 //! What every request on measured data starts from: the methods, with their settings filled in.
 
+use series::Setting;
+
 use super::{Defaults, Note, Options};
 use crate::estimators::KRIGING;
+use crate::knowledge::{Knowledge, Past};
 use crate::methods::VARIANCE;
 use crate::paper::{self, Purpose};
-use crate::past::Past;
 use crate::{BasisChoice, Entry, Error, GraphCache, Mu, Params, Problem, Registry};
 
 /// A network, its past and the options, borrowed for one request.
@@ -12,25 +14,58 @@ use crate::{BasisChoice, Entry, Error, GraphCache, Mu, Params, Problem, Registry
 pub(crate) struct Context<'a> {
     pub cache: &'a GraphCache<'a>,
     pub registry: &'a Registry,
+    pub knowledge: &'a Knowledge,
     pub past: Option<&'a Past>,
     pub options: &'a Options,
     pub defaults: Defaults,
 }
 
 /// A method's parameters, and what they say if it takes them.
-pub(super) struct Settings {
+pub(super) struct MethodSettings {
     pub params: Params,
     pub basis: Option<BasisChoice>,
     pub mu: Option<Mu>,
 }
 
-impl Settings {
+impl MethodSettings {
     pub fn mu_value(&self, problem: &Problem) -> Result<Option<f64>, Error> {
         self.mu.zip(self.basis).map(|(mu, basis)| mu.value(problem, basis)).transpose()
     }
 }
 
 impl<'a> Context<'a> {
+    pub fn new(
+        cache: &'a GraphCache<'a>,
+        registry: &'a Registry,
+        knowledge: &'a Knowledge,
+        options: &'a Options,
+        defaults: Defaults,
+    ) -> Self {
+        Self { cache, registry, knowledge, past: knowledge.past.as_deref(), options, defaults }
+    }
+
+    /// An option's name, as the caller spells it.
+    pub(super) fn option(&self, name: &'static str) -> String {
+        self.options.spelling.setting(&Setting::new(name))
+    }
+
+    pub(super) fn node_name(&self, node: usize) -> String {
+        self.cache.graph().map_or_else(|| node.to_string(), |graph| graph.name(node).into_owned())
+    }
+
+    /// Remarks on the model's settings, for a method that does not use the model.
+    pub(super) fn unused_model(&self, method: &'static str) -> impl Iterator<Item = Note> {
+        let settings = &self.knowledge.settings;
+        let given = [
+            (!settings.covariates.is_empty(), "covariates"),
+            (settings.bounds != Default::default(), "bounds"),
+            (settings.time != Default::default(), "time"),
+            (settings.relative, "relative"),
+        ];
+        let given = given.into_iter().filter(|given| given.0);
+        given.map(move |(_, setting)| Note::UnusedSetting { method, setting })
+    }
+
     pub fn default_sampler(&self) -> &'static str {
         match self.defaults {
             Defaults::Kriging => VARIANCE,
@@ -56,7 +91,11 @@ impl<'a> Context<'a> {
         purpose: Purpose<'a>,
     ) -> Result<Problem<'a>, Error> {
         let bandwidth = self.options.bandwidth.unwrap_or(sensors.clamp(1, self.nodes()));
-        Ok(Problem::new(self.cache, bandwidth)?.with_past(self.past, purpose))
+        Ok(Problem::new(self.cache, bandwidth)?.with_knowledge(
+            self.knowledge,
+            purpose,
+            self.options.spelling,
+        ))
     }
 
     /// `given`, with the basis and μ that suit measured data if the method takes them.
@@ -64,7 +103,7 @@ impl<'a> Context<'a> {
         &self,
         entry: &Entry<Method>,
         given: &Params,
-    ) -> Result<Settings, Error> {
+    ) -> Result<MethodSettings, Error> {
         let usual = paper::default_basis(self.past.is_some());
         let (mut params, mut basis, mut mu) = (given.clone(), None, None);
         if entry.takes("basis") {
@@ -86,11 +125,15 @@ impl<'a> Context<'a> {
             };
             mu = Some(Mu::from_params(&params)?);
         }
-        Ok(Settings { params, basis, mu })
+        Ok(MethodSettings { params, basis, mu })
     }
 
     /// Remarks on the options that a method with these settings has no use for.
-    pub(super) fn unused_settings(&self, method: &'static str, settings: &Settings) -> Vec<Note> {
+    pub(super) fn unused_settings(
+        &self,
+        method: &'static str,
+        settings: &MethodSettings,
+    ) -> Vec<Note> {
         let Options { basis, mu, bandwidth, .. } = self.options;
         let unused = |setting| Note::UnusedSetting { method, setting };
         let notes = [
@@ -106,7 +149,7 @@ impl<'a> Context<'a> {
     /// `is_on_laplacian` tells that of a method without a basis.
     pub(super) fn check_edges(
         &self,
-        settings: &Settings,
+        settings: &MethodSettings,
         is_on_laplacian: bool,
     ) -> Result<(), Error> {
         let needs_edges =
@@ -131,11 +174,12 @@ impl<'a> Context<'a> {
         Err(Error::Unsupported(format!(
             "the graph has {0} components, more than the bandwidth of {bandwidth}, and a reading \
              says nothing of another component. Keep the largest, with {1} of {2} nodes \
-             (--largest-component), use at least {0} sensors and that bandwidth, or use variance \
+             ({3}), use at least {0} sensors and that bandwidth, or use variance \
              and kriging",
             sizes.len(),
             sizes.iter().max().unwrap_or(&0),
-            self.nodes()
+            self.nodes(),
+            self.option("largest-component")
         )))
     }
 }

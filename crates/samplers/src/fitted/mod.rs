@@ -12,33 +12,38 @@ mod place;
 mod placement;
 mod rebuild;
 mod score;
+mod tally;
 mod target;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use graphs::Graph;
 use gsp_core::{Exec, Stream};
+use kriging::{Covariates, Model, Posterior, Settings, Space};
+use series::Series;
 
 pub(crate) use context::Context;
-use context::Settings;
-pub use notes::Note;
+use context::MethodSettings;
+pub use notes::{ModelNote, Note};
 pub(crate) use options::Defaults;
 pub use options::Options;
 pub use placement::{ErrorSource, Placement};
 pub use rebuild::Reconstruction;
-pub use score::{Evaluation, Score};
+pub use score::Evaluation;
+pub use tally::{NodeScore, Score};
 
 use crate::cache::Kept;
+use crate::knowledge::{Knowledge, Past};
 use crate::paper::Purpose;
-use crate::past::Past;
-use crate::{Error, Estimator, GraphCache, Params, Problem, Registry, Sampler};
+use crate::{Error, Estimator, GraphCache, Params, Problem, Readings, Registry, Sampler};
 
 /// A network and its past, on which to place sensors, rebuild snapshots and score both.
 ///
 /// Whatever it learns or computes, it does once, on first use. A clone shares all of that, also
 /// after [`with_options`](Self::with_options). Tasks of one rayon pool may share it only if its
-/// [`Exec`] is sequential. Snapshots are passed one after another, each with N values in node
-/// order and NaN for a gap.
+/// [`Exec`] is sequential. Snapshots come as a [`Series`], whose times the model uses, or else one
+/// after another in a slice, each with N values in node order and NaN for a gap.
 ///
 /// ```
 /// use gsp_core::{Exec, stream};
@@ -61,20 +66,44 @@ use crate::{Error, Estimator, GraphCache, Params, Problem, Registry, Sampler};
 #[derive(Clone)]
 pub struct Fitted {
     graph: Arc<Graph>,
-    past: Option<Arc<Past>>,
+    knowledge: Arc<Knowledge>,
     kept: Arc<Kept>,
     registry: Registry,
     options: Options,
     exec: Exec,
 }
 
+/// Snapshots of `nodes` values each, as a table without times or names.
+pub(crate) fn series_of(values: Vec<f64>, nodes: usize) -> Result<Series, Error> {
+    Readings::count_snapshots(&values, nodes)?;
+    Ok(Series::new(values, nodes)?)
+}
+
 impl Fitted {
-    /// `history` holds past snapshots in the order of time. It may cover every node, some, or only
-    /// the sensors, and may have gaps. With a history the graph needs no edges.
+    /// Fits the model to a `history`, which may cover every node, some, or only the sensors, and may
+    /// have gaps. Its rows are in the order of time, unless they have times. With a history the
+    /// graph needs no edges. If the options name only the paper's methods, the fit waits until
+    /// something needs it.
     ///
     /// # Errors
-    /// If the history has fewer than three snapshots, nothing in it varies, or it does not fit in
-    /// memory; or as [`with_options`](Self::with_options).
+    /// If the history is not of this graph, has fewer than three snapshots or a reading outside the
+    /// given bounds, nothing in it varies, or it does not fit in memory; or as
+    /// [`with_options`](Self::with_options).
+    pub fn fit(
+        graph: impl Into<Arc<Graph>>,
+        history: Option<Series>,
+        settings: Settings,
+        options: Options,
+        exec: Exec,
+    ) -> Result<Self, Error> {
+        Self::unfitted(graph.into(), history, options, exec)?.with_settings(settings)
+    }
+
+    /// [`fit`](Self::fit) with the default settings and a history without times. The fit waits until
+    /// something needs it.
+    ///
+    /// # Errors
+    /// As that.
     pub fn new(
         graph: impl Into<Arc<Graph>>,
         history: Option<Vec<f64>>,
@@ -82,27 +111,77 @@ impl Fitted {
         exec: Exec,
     ) -> Result<Self, Error> {
         let graph = graph.into();
-        let past =
-            history.map(|snapshots| Past::new(snapshots, graph.nodes())).transpose()?.map(Arc::new);
-        let (kept, registry) = (Arc::default(), Registry::builtin());
-        Self { graph, past, kept, registry, options: Options::default(), exec }
-            .with_options(options)
+        let history = history.map(|values| series_of(values, graph.nodes())).transpose()?;
+        Self::unfitted(graph, history, options, exec)
+    }
+
+    fn unfitted(
+        graph: Arc<Graph>,
+        history: Option<Series>,
+        options: Options,
+        exec: Exec,
+    ) -> Result<Self, Error> {
+        let nodes = graph.nodes();
+        if let Some(given) = history.as_ref().map(Series::nodes).filter(|&given| given != nodes) {
+            return Err(gsp_core::Error::Length { what: "a past snapshot", given, nodes }.into());
+        }
+        let past = history.map(Past::new).transpose()?.map(Arc::new);
+        Self::of(graph, Knowledge::new(Settings::default(), past), exec).with_options(options)
+    }
+
+    fn of(graph: Arc<Graph>, knowledge: Knowledge, exec: Exec) -> Self {
+        let (knowledge, registry) = (Arc::new(knowledge), Registry::builtin());
+        Self { graph, knowledge, kept: Arc::default(), registry, options: Options::default(), exec }
+    }
+
+    /// The same network and history, fitted again under other settings.
+    ///
+    /// # Errors
+    /// As [`fit`](Self::fit).
+    pub fn with_settings(self, settings: Settings) -> Result<Self, Error> {
+        if let Some(history) = self.history_series() {
+            let name = |node| self.graph.name(node).into_owned();
+            rebuild::check_bounds(history, settings.bounds, self.options.spelling, &name)?;
+        }
+        let knowledge = Arc::new(Knowledge::new(settings, self.knowledge.past.clone()));
+        let fitted = Self { knowledge, ..self };
+        if fitted.options.use_the_model() {
+            fitted.model()?;
+        }
+        Ok(fitted)
+    }
+
+    /// The same fit on a `graph` that has further nodes after this one's, with the `covariates` of
+    /// all. The history stays that of the first nodes. The options become the default ones, since
+    /// their lists no longer fit.
+    ///
+    /// # Errors
+    /// If the graph is smaller, or the covariates do not fit.
+    pub fn with_further_nodes(
+        &self,
+        graph: impl Into<Arc<Graph>>,
+        covariates: &Covariates,
+    ) -> Result<Self, Error> {
+        let (graph, mut settings) = (graph.into(), self.settings().clone());
+        let Some(count) = graph.nodes().checked_sub(self.graph.nodes()) else {
+            return Err(Error::Input(
+                "the wider graph must hold every node of this one".to_owned(),
+            ));
+        };
+        let model = self.model()?.with_further_nodes(count, covariates)?;
+        settings.covariates = covariates.clone();
+        let knowledge = Knowledge::new(settings, self.knowledge.past.clone()).with_model(model);
+        let options = Options { spelling: self.options.spelling, ..Options::default() };
+        let registry = self.registry.clone();
+        Ok(Self { options, registry, ..Self::of(graph, knowledge, self.exec.clone()) })
     }
 
     /// The same model under other options.
     ///
     /// # Errors
-    /// If a rule is not valid, or a node is both required and excluded.
+    /// If a rule, the level or the limit is not valid, or a node is both required and excluded.
     pub fn with_options(self, options: Options) -> Result<Self, Error> {
-        options.rules.check(self.graph.nodes())?;
-        let excluded: std::collections::HashSet<&usize> = options.excluded.iter().collect();
-        let is_both = |node: &&usize| **node < self.graph.nodes() && excluded.contains(node);
-        if let Some(&node) = options.required.iter().find(is_both) {
-            let name = self.graph.name(node);
-            return Err(Error::Input(format!(
-                "{name:?} is in both --require and --exclude: remove it from one"
-            )));
-        }
+        options.check(&self.graph)?;
         Ok(Self { options, ..self })
     }
 
@@ -125,7 +204,25 @@ impl Fitted {
 
     /// The past snapshots, as they were given.
     pub fn history(&self) -> Option<&[f64]> {
-        self.past.as_deref().map(Past::snapshots)
+        self.history_series().map(Series::values)
+    }
+
+    /// The past snapshots with their times, labels and names.
+    pub fn history_series(&self) -> Option<&Series> {
+        self.knowledge.past.as_ref().map(|past| &past.series)
+    }
+
+    /// What the model was told beside the data.
+    pub fn settings(&self) -> &Settings {
+        &self.knowledge.settings
+    }
+
+    /// The model of `variance` and `kriging`, which is fitted now if nothing has needed it yet.
+    ///
+    /// # Errors
+    /// If the fit fails or is interrupted.
+    pub fn model(&self) -> Result<Arc<Model>, Error> {
+        self.knowledge.model(&self.cache())
     }
 
     /// The prior that the paper's methods learn from the history, if there is one.
@@ -141,31 +238,58 @@ impl Fitted {
         &self.options
     }
 
-    /// Remarks on the history: its gaps, and the nodes that it lacks.
+    /// Remarks on the history: its gaps, the nodes that it lacks, and, once the model is fitted,
+    /// what that found.
     pub fn history_notes(&self) -> Vec<Note> {
-        let Some(past) = &self.past else { return Vec::new() };
-        let (unseen, count) = (past.model().unseen_nodes(), past.model().count_gaps());
-        let without_past = |&node: &usize| Note::NodesWithoutPast {
-            count: unseen.len(),
-            example: self.graph.name(node).into_owned(),
-        };
-        (count > 0)
-            .then_some(Note::Gaps { count })
-            .into_iter()
-            .chain(unseen.first().map(without_past))
-            .collect()
+        let (past, mut notes) = (self.knowledge.past.as_deref(), Vec::new());
+        if let Some((unseen, count)) = past.map(Past::unseen_and_gaps) {
+            notes.extend((count > 0).then_some(Note::Gaps { count }));
+            notes.extend(unseen.first().map(|&node| Note::NodesWithoutPast {
+                count: unseen.len(),
+                example: self.graph.name(node).into_owned(),
+            }));
+        }
+        if let Some(model) = self.knowledge.model_so_far() {
+            let no_rows = || Series::new(Vec::new(), self.graph.nodes()).ok().map(Cow::Owned);
+            let table = past.map(Past::in_order_of_time).or_else(no_rows);
+            notes.extend(table.iter().flat_map(|table| self.named(model.notes(), table)));
+        }
+        notes
+    }
+
+    /// The model's notes on the rows of `table`, with names and labels.
+    fn named(&self, notes: &[kriging::Note], table: &Series) -> Vec<Note> {
+        let name = |node| self.graph.name(node).into_owned();
+        notes.iter().map(|note| Note::from_model(note, table, &name)).collect()
+    }
+
+    /// What the options ask of a posterior, given these readings.
+    #[allow(dead_code)]
+    fn reconstruction(
+        &self,
+        posterior: Posterior,
+        readings: &Series,
+    ) -> Result<Reconstruction, Error> {
+        let name = |node| self.graph.name(node).into_owned();
+        Ok(Reconstruction::of_posterior(posterior, readings, &self.options, &name))
+    }
+
+    fn series(&self, values: &[f64]) -> Result<Series, Error> {
+        series_of(values.to_vec(), self.graph.nodes())
+    }
+
+    #[allow(dead_code)]
+    fn space(&self) -> Space<'_> {
+        Space::of_graph(&self.graph, &self.kept.space, &self.exec)
+    }
+
+    fn cache(&self) -> GraphCache<'_> {
+        GraphCache::resume(&self.graph, &self.kept, self.exec.clone())
     }
 
     fn ask<T>(&self, methods: &[&str], question: impl FnOnce(Context) -> T) -> T {
-        let cache = GraphCache::resume(&self.graph, &self.kept, self.exec.clone());
-        let (past, options) = (self.past.as_deref(), &self.options);
-        question(Context {
-            cache: &cache,
-            registry: &self.registry,
-            past,
-            options,
-            defaults: options.defaults(methods),
-        })
+        let (cache, defaults) = (self.cache(), self.options.defaults(methods));
+        question(Context::new(&cache, &self.registry, &self.knowledge, &self.options, defaults))
     }
 
     /// Chooses `samples` sensors, the required ones among them. Under a budget or a target that is
@@ -188,12 +312,23 @@ impl Fitted {
     /// the uncertainty asked for; or if, without a history, one of the paper's estimators meets a
     /// graph with more components than the bandwidth.
     pub fn reconstruct(&self, readings: &[f64]) -> Result<Reconstruction, Error> {
+        self.reconstruct_series(&self.series(readings)?)
+    }
+
+    /// [`reconstruct`](Self::reconstruct) for readings with times, labels or names. With a history
+    /// they may all be missing.
+    ///
+    /// # Errors
+    /// As that, or if a reading is outside the bounds that were given.
+    pub fn reconstruct_series(&self, readings: &Series) -> Result<Reconstruction, Error> {
         self.ask(&[], |context| context.reconstruct(readings))
     }
 
     /// For each of the `methods` and each number of `samples`: places sensors, rebuilds `signals`
     /// from their readings, and compares. Without methods it takes the default one and a few
-    /// rivals, and without numbers it lets the budget or the required sensors decide.
+    /// rivals, and without numbers it lets the budget or the required sensors decide. With none
+    /// of these, the nodes that have values are the sensors. Where only the sensors have values,
+    /// each is scored from the others.
     ///
     /// Nothing is learnt from `signals`, except that a sampler which can avoid nodes avoids those
     /// without any value.
@@ -205,6 +340,19 @@ impl Fitted {
         methods: &[&str],
         samples: &[usize],
         signals: &[f64],
+    ) -> Result<Evaluation, Error> {
+        self.evaluate_series(methods, samples, &self.series(signals)?)
+    }
+
+    /// [`evaluate`](Self::evaluate) for signals with times, labels or names.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn evaluate_series(
+        &self,
+        methods: &[&str],
+        samples: &[usize],
+        signals: &Series,
     ) -> Result<Evaluation, Error> {
         self.ask(methods, |context| context.evaluate(methods, samples, signals))
     }
@@ -220,6 +368,19 @@ impl Fitted {
         samples: usize,
         signals: &[f64],
     ) -> Result<Score, Error> {
+        self.score_series_like(like, samples, &self.series(signals)?)
+    }
+
+    /// [`score_like`](Self::score_like) for signals with times, labels or names.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn score_series_like(
+        &self,
+        like: &Score,
+        samples: usize,
+        signals: &Series,
+    ) -> Result<Score, Error> {
         let options =
             Options { estimator: Some(like.estimator.to_owned()), ..self.options.clone() };
         self.ask(&[], |context| {
@@ -232,6 +393,14 @@ impl Fitted {
     /// # Errors
     /// If a sensor is not a node, or as [`reconstruct`](Self::reconstruct).
     pub fn score_sensors(&self, sensors: &[usize], signals: &[f64]) -> Result<Score, Error> {
+        self.score_sensors_on(sensors, &self.series(signals)?)
+    }
+
+    /// [`score_sensors`](Self::score_sensors) for signals with times, labels or names.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn score_sensors_on(&self, sensors: &[usize], signals: &Series) -> Result<Score, Error> {
         self.ask(&[], |context| context.score_sensors("", vec![sensors.to_vec()], signals))
     }
 
@@ -247,7 +416,8 @@ impl Fitted {
         rng: &mut Stream,
         signals: &[f64],
     ) -> Result<Score, Error> {
-        self.ask(&[], |context| context.score_with((sampler, estimator), samples, rng, signals))
+        let signals = self.series(signals)?;
+        self.ask(&[], |context| context.score_with((sampler, estimator), samples, rng, &signals))
     }
 
     /// Calls `ask` with the problem of choosing this many sensors, without the options' rules.

@@ -1,9 +1,13 @@
 //! What a user may set, and which defaults then hold.
 
+use std::collections::HashSet;
+
+use graphs::Graph;
+
 use super::Note;
-use crate::Rules;
 use crate::estimators::KRIGING;
 use crate::methods::VARIANCE;
+use crate::{Error, Rules, Spelling};
 
 /// What a user may set. The default suits measured data.
 ///
@@ -12,11 +16,11 @@ use crate::methods::VARIANCE;
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// K. The default is the number of sensors.
+    /// The number of graph frequencies, K. The default is the number of sensors.
     pub bandwidth: Option<usize>,
     /// The name of the basis. The default is `prior` with a history, and `exact` without.
     pub basis: Option<String>,
-    /// μ. The default is the cross-validated noise variance on a prior, and 0.01 K/N on a basis.
+    /// The regularisation μ. The default is the cross-validated noise variance on a prior, and 0.01 K/N on a basis.
     pub mu: Option<f64>,
     /// The estimator's name. For the paper's methods the default is `ridge` with a history, and
     /// `harmonic` without.
@@ -27,7 +31,7 @@ pub struct Options {
     pub excluded: Vec<usize>,
     /// The seed of the samplers that draw at random.
     pub seed: u64,
-    /// Whether to estimate errors too: after each pick, and at each rebuilt node.
+    /// Whether to estimate errors too: after each pick, and at each rebuilt node, and beside a score.
     pub uncertainty: bool,
     /// The sampler's name. For the paper's methods the default is `gfs` with a history, and `fagod`
     /// without.
@@ -38,6 +42,14 @@ pub struct Options {
     pub target_rmse: Option<f64>,
     /// Whether a placement also gives the standard deviation that is left at each node.
     pub node_deviations: bool,
+    /// Asks for each rebuilt value's interval, which holds the truth with this chance.
+    pub level: Option<f64>,
+    /// Asks for the chance that each rebuilt value exceeds this limit.
+    pub above: Option<f64>,
+    /// Whether a score also lists the errors at each node.
+    pub by_node: bool,
+    /// How errors name the options.
+    pub spelling: Spelling,
 }
 
 /// Whose defaults fill in what the options leave open.
@@ -48,6 +60,41 @@ pub(crate) enum Defaults {
 }
 
 impl Options {
+    /// The chance that an interval holds, unless [`level`](Self::level) says otherwise.
+    pub const USUAL_LEVEL: f64 = 0.9;
+
+    /// Whether a reconstruction needs standard deviations for what is asked of it.
+    pub(super) fn needs_deviations(&self) -> bool {
+        self.uncertainty || self.level.is_some() || self.above.is_some()
+    }
+
+    /// Refuses what is wrong whatever the readings.
+    pub(super) fn check(&self, graph: &Graph) -> Result<(), Error> {
+        let option = |name| self.spelling.option(name);
+        self.rules.check_spelling(graph.nodes(), self.spelling)?;
+        let excluded: HashSet<&usize> = self.excluded.iter().collect();
+        let is_both = |node: &&usize| **node < graph.nodes() && excluded.contains(node);
+        let fault = if let Some(&node) = self.required.iter().find(is_both) {
+            let (name, [required, excluded]) =
+                (graph.name(node), ["require", "exclude"].map(option));
+            format!("{name:?} is in both {required} and {excluded}: remove it from one")
+        } else if let Some(level) = self.level.filter(|&level| !(level > 0.0 && level < 1.0)) {
+            format!("{} is {level}: give a chance between 0 and 1, such as 0.9", option("level"))
+        } else if let Some(limit) = self.above.filter(|limit| !limit.is_finite()) {
+            format!("{} is {limit}: give a finite number", option("above"))
+        } else {
+            return Ok(());
+        };
+        Err(Error::Input(fault))
+    }
+
+    /// Whether the sampler or the estimator will be the model's.
+    pub(super) fn use_the_model(&self) -> bool {
+        self.defaults(&[]) == Defaults::Kriging
+            || self.method.as_deref() == Some(VARIANCE)
+            || self.estimator.as_deref() == Some(KRIGING)
+    }
+
     /// A remark on rules that are given and do nothing.
     pub(super) fn idle_rules(&self) -> Option<Note> {
         (self.rules.groups.is_some() && self.rules.quotas.is_empty()).then_some(Note::GroupsUnused)

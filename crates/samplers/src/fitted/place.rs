@@ -4,12 +4,20 @@ use std::time::Instant;
 
 use gsp_core::stream;
 
-use super::{Context, Note, Placement, Settings};
+use super::expected::Choice;
+use super::{Context, MethodSettings, Note, Placement};
 use crate::paper::Purpose;
 use crate::{BasisChoice, Error, Mu, Params, Problem, Sampler};
 
 impl<'a> Context<'a> {
     pub fn place(&self, method: &str, samples: Option<usize>) -> Result<Placement, Error> {
+        if self.knowledge.settings.relative && self.past.is_none() {
+            let [relative, history] = ["relative", "history"].map(|name| self.option(name));
+            return Err(Error::Unsupported(format!(
+                "{relative} needs a {history} in placing, since only that tells each node's level: \
+                 give one, or leave it out"
+            )));
+        }
         let count = self.count(samples, &self.options.excluded)?;
         match self.options.target_rmse {
             Some(target) => self.reach(method, target, count),
@@ -25,11 +33,14 @@ impl<'a> Context<'a> {
             _ if is_limit => Ok(samples.map_or(most, |samples| samples.min(most))),
             (Some(samples), _) => Ok(samples),
             (None, installed @ 1..) => Ok(installed),
-            (None, 0) => Err(Error::Input(
-                "say how many sensors to place: give --samples, --budget or --target-rmse, or \
-                 --require at least one sensor to judge"
-                    .to_owned(),
-            )),
+            (None, 0) => {
+                let [samples, budget, target, require] =
+                    ["samples", "budget", "target-rmse", "require"].map(|name| self.option(name));
+                Err(Error::Input(format!(
+                    "say how many sensors to place: give {samples}, {budget} or {target}, or \
+                 {require} at least one sensor to judge"
+                )))
+            }
         }
     }
 
@@ -52,7 +63,7 @@ impl<'a> Context<'a> {
     pub(super) fn check_graph(
         &self,
         sampler: &dyn Sampler,
-        settings: &Settings,
+        settings: &MethodSettings,
         problem: &Problem,
     ) -> Result<(), Error> {
         let properties = sampler.properties();
@@ -106,6 +117,7 @@ impl<'a> Context<'a> {
             eigenvalues: exact.as_ref().map(|basis| basis.eigenvalues().to_vec()),
             basis_is_unique: exact.is_none_or(|basis| basis.is_unique()),
             expected_rmse: None,
+            rmse_unread: None,
             seconds: Vec::new(),
             method: entry.name,
             error_source: None,
@@ -132,11 +144,18 @@ impl<'a> Context<'a> {
                 .flatten()
                 .chain(self.cache.notes().into_iter().map(Note::FromMethod)),
         );
+        if !has_design {
+            placement.notes.extend(self.unused_model(entry.name));
+        }
         if self.options.uncertainty || self.options.node_deviations {
-            match has_design {
-                true => self.expect_by_design(&problem, samples, &mut placement)?,
-                false => self.expect_of_ridge(&problem, &settings, &mut placement)?,
-            }
+            let choice = Choice { problem: &problem, samples, settings: &settings, has_design };
+            let expected = self.expect(entry.name, &choice, &placement.nodes)?;
+            placement.error_source = expected.source;
+            placement.expected_rmse = expected.source.map(|_| expected.rmse);
+            placement.rmse_unread = expected.rmse_unread;
+            placement.rmse_without = expected.rmse_without;
+            placement.deviations = expected.deviations;
+            placement.notes.extend(expected.note);
             lap("expected_rmse");
         }
         Ok(Placement { seconds, ..placement })

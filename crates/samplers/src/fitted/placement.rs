@@ -13,7 +13,7 @@ pub struct Placement {
     pub bandwidth: usize,
     /// The basis, if the sampler has one.
     pub basis: Option<BasisChoice>,
-    /// μ, if the sampler has one.
+    /// The regularisation μ, if the sampler has one.
     pub mu: Option<f64>,
     /// The K lowest eigenvalues, if the sampler used the exact basis.
     pub eigenvalues: Option<Vec<f64>>,
@@ -24,6 +24,9 @@ pub struct Placement {
     /// unit, and without one it is relative. A large graph has none if one of the paper's samplers
     /// has no basis.
     pub expected_rmse: Option<Vec<f64>>,
+    /// The same over only the nodes that have no sensor yet, which is how far off a rebuilt value
+    /// will be. It is 0 once no such node matters, and absent for [`ErrorSource::Bandlimited`].
+    pub rmse_unread: Option<Vec<f64>>,
     /// The seconds that each stage took.
     pub seconds: Vec<(&'static str, f64)>,
     /// The sampler's name.
@@ -69,6 +72,8 @@ pub enum ErrorSource {
     Relative,
     /// No data: `ridge` on a signal of bandwidth K and RMS 1, with noise of variance μN/K.
     Bandlimited,
+    /// As [`Model`](Self::Model), with each error as a share of its node's level.
+    Share,
 }
 
 impl ErrorSource {
@@ -80,6 +85,7 @@ impl ErrorSource {
             Self::Smoothed => "smoothed",
             Self::Relative => "relative",
             Self::Bandlimited => "bandlimited",
+            Self::Share => "share",
         }
     }
 
@@ -87,6 +93,7 @@ impl ErrorSource {
     pub fn description(self) -> &'static str {
         match self {
             Self::Model => "From a model of the history, scaled to its held-out errors.",
+            Self::Share => "From a model of the history, as a share of each node's level.",
             Self::HeldOut => "Cross-validated in the history, over all nodes.",
             Self::Smoothed => {
                 "Cross-validated in the history, and smoothed so that it never rises."
@@ -100,6 +107,6 @@ impl ErrorSource {
 
     /// Whether the errors are in the signal's own unit.
     pub fn has_unit(self) -> bool {
-        !matches!(self, Self::Relative | Self::Bandlimited)
+        !matches!(self, Self::Relative | Self::Bandlimited | Self::Share)
     }
 }

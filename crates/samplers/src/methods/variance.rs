@@ -44,7 +44,7 @@ impl Sampler for Variance {
         // A past of the installed sensors alone tells how large the errors are, but its smooth
         // covariances would send new sensors to the ends of the network.
         let is_unmeasured =
-            problem.past().is_some_and(|past| past.model().is_only_of(problem.required()));
+            problem.past().is_some() && problem.model()?.is_only_of(problem.required());
         let design =
             if is_unmeasured { Arc::new(problem.spectral_design(samples)?) } else { design };
         // Without data the design is only a guide, and fitting it more closely gains nothing real.

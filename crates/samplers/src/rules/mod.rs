@@ -7,9 +7,11 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
+use series::Setting;
+
 pub(crate) use ledger::{Demand, Ledger};
 
-use crate::{Error, Properties, suggest};
+use crate::{Error, Properties, Spelling, suggest};
 
 /// What a placement must keep and what it aims at, beside its required and excluded nodes. The
 /// rules combine freely. Each list has an entry for every node.
@@ -144,6 +146,12 @@ impl Rules {
     /// If a list has the wrong length, a number is negative or not finite, a budget lacks costs, or
     /// a quota names no group.
     pub fn check(&self, nodes: usize) -> Result<(), Error> {
+        self.check_spelling(nodes, Spelling::default())
+    }
+
+    /// [`check`](Self::check), with errors that spell options in this way.
+    pub(crate) fn check_spelling(&self, nodes: usize, spelling: Spelling) -> Result<(), Error> {
+        let option = |name| spelling.option(name);
         let fault = |text: String| Err(Error::Input(text));
         let is_amount = |value: &f64| (0.0..=1e100).contains(value);
         for (what, values) in [("cost", &self.costs), ("importance", &self.importance)] {
@@ -166,26 +174,35 @@ impl Rules {
             .as_ref()
             .is_some_and(|weights| weights.iter().all(|&weight| weight == 0.0))
         {
-            return fault(
-                "the importance is 0 at every node: give some node more, or leave out --importance"
-                    .into(),
-            );
+            return fault(format!(
+                "the importance is 0 at every node: give some node more, or leave out {}",
+                option("importance")
+            ));
         }
-        for (what, value) in [("--budget", self.budget), ("--min-distance", self.min_distance)] {
+        for (what, value) in [("budget", self.budget), ("min-distance", self.min_distance)] {
             if let Some(value) = value.filter(|value| !is_amount(value)) {
                 return fault(format!(
-                    "{what} is {value}: give a finite number that is not negative"
+                    "{} is {value}: give a finite number that is not negative",
+                    option(what)
                 ));
             }
         }
         if self.budget.is_some() && self.costs.is_none() {
-            return fault("--budget needs each site's price: give --cost".into());
+            return fault(format!(
+                "{} needs each site's price: give {}",
+                option("budget"),
+                option("cost")
+            ));
         }
         let Some(groups) = &self.groups else {
             return if self.quotas.is_empty() {
                 Ok(())
             } else {
-                fault("--quota needs each site's group: give --group".into())
+                fault(format!(
+                    "{} needs each site's group: give {}",
+                    option("quota"),
+                    option("group")
+                ))
             };
         };
         if groups.len() != nodes {
@@ -208,7 +225,8 @@ impl Rules {
                 let hint = hint.unwrap_or_else(|| {
                     suggest(&quota.group, names.iter().copied().take(MOST_LISTED)) + " or another"
                 });
-                fault(format!("--quota {quota}: no site is in the group `{}`: {hint}", quota.group))
+                let given = spelling.with_value("quota", quota);
+                fault(format!("{given}: no site is in the group `{}`: {hint}", quota.group))
             }
             None => Ok(()),
         }
@@ -225,17 +243,34 @@ impl Rules {
     }
 
     /// Refuses a sampler that would ignore a rule.
-    pub(crate) fn check_sampler(&self, properties: Properties) -> Result<(), Error> {
+    pub(crate) fn check_sampler(
+        &self,
+        properties: Properties,
+        spelling: Spelling,
+    ) -> Result<(), Error> {
         const GREEDY: &str = "variance, or a greedy method such as fagod or gfs";
         let needs = [
-            (self.budget.is_some() && !properties.budgeted, "--budget", "variance"),
-            (self.importance.is_some() && !properties.weighted, "--importance", "variance"),
-            (self.aim != Aim::Mean && !properties.weighted, "--objective worst", "variance"),
-            (self.min_distance.is_some() && !properties.spaced, "--min-distance", GREEDY),
-            (!self.quotas.is_empty() && !properties.spaced, "--quota", GREEDY),
+            (self.budget.is_some() && !properties.budgeted, Setting::new("budget"), "variance"),
+            (
+                self.importance.is_some() && !properties.weighted,
+                Setting::new("importance"),
+                "variance",
+            ),
+            (
+                self.aim != Aim::Mean && !properties.weighted,
+                Setting::to("objective", "worst"),
+                "variance",
+            ),
+            (
+                self.min_distance.is_some() && !properties.spaced,
+                Setting::new("min-distance"),
+                GREEDY,
+            ),
+            (!self.quotas.is_empty() && !properties.spaced, Setting::new("quota"), GREEDY),
         ];
         match needs.into_iter().find(|(is_ignored, ..)| *is_ignored) {
             Some((_, rule, other)) => {
+                let rule = spelling.setting(&rule);
                 Err(Error::Unsupported(format!("this method cannot honour {rule}: use {other}")))
             }
             None => Ok(()),

@@ -11,7 +11,7 @@ use completion::{Outcome, STEP_EFFORT};
 
 use super::spacing::Spacing;
 use super::{Quota, Rules};
-use crate::{Error, GraphCache};
+use crate::{Error, GraphCache, Spelling};
 
 /// Costs that exceed the budget by only this share do so by rounding, as 0.1 + 0.2 does 0.3.
 const ROUNDING: f64 = 1e-12;
@@ -21,6 +21,7 @@ const ROUNDING: f64 = 1e-12;
 pub(crate) struct Demand<'a> {
     pub cache: &'a GraphCache<'a>,
     pub rules: &'a Rules,
+    pub spelling: Spelling,
     pub required: &'a [usize],
     pub excluded: &'a [usize],
 }
@@ -42,7 +43,7 @@ struct Request<'a> {
 
 impl<'a> Request<'a> {
     fn of(demand: Demand<'a>, samples: usize) -> Self {
-        let Demand { cache, rules, required, excluded } = demand;
+        let Demand { cache, rules, required, excluded, .. } = demand;
         let spacing = |least| Rc::new(Spacing::new(cache.laplacian(), cache.graph(), least));
         Self {
             is_upper_limit: rules.budget.is_some(),
@@ -166,6 +167,7 @@ impl<'a> Ledger<'a> {
                     ledger.book.request.clone(),
                     &failure,
                     demand.cache.exec(),
+                    demand.spelling,
                 )?);
             }
         }

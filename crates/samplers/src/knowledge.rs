@@ -1,0 +1,160 @@
+//! What is known of a signal beforehand, and the model that is fitted to it on first use.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use gsp_core::ensure_memory;
+use kriging::{Model, Settings};
+use series::Series;
+
+use crate::memo::Memo;
+use crate::paper::{Learnt, Prior, Purpose};
+use crate::rules::Demand;
+use crate::{Error, GraphCache, Readings};
+
+/// Cross-validation needs one snapshot to hold out and two to learn from.
+const LEAST_SNAPSHOTS: usize = 3;
+
+/// The settings and the history, if there is one.
+#[derive(Debug, Default)]
+pub(crate) struct Knowledge {
+    pub settings: Settings,
+    pub past: Option<Arc<Past>>,
+    model: Memo<(), Model>,
+    levels: Memo<(), Option<Vec<f64>>>,
+}
+
+impl Knowledge {
+    pub fn new(settings: Settings, past: Option<Arc<Past>>) -> Self {
+        Self { settings, past, ..Self::default() }
+    }
+
+    /// With a model that was fitted elsewhere.
+    pub fn with_model(self, model: Model) -> Self {
+        Self { model: Memo::of((), model), ..self }
+    }
+
+    /// The model of `variance` and `kriging`.
+    pub fn model(&self, cache: &GraphCache) -> Result<Arc<Model>, Error> {
+        self.model.get((), || {
+            let history = match &self.past {
+                Some(past) => past.in_order_of_time(),
+                None => Cow::Owned(Series::new(Vec::new(), cache.laplacian().nodes())?),
+            };
+            Ok(kriging::fit(&history, &cache.space(), &self.settings)?)
+        })
+    }
+
+    /// The model, if something has needed it.
+    pub fn model_so_far(&self) -> Option<Arc<Model>> {
+        self.model.peek(&())
+    }
+
+    /// Each node's typical size, if errors are relative and a history tells it.
+    pub fn levels(&self, cache: &GraphCache) -> Result<Arc<Option<Vec<f64>>>, Error> {
+        self.levels.get((), || match self.settings.relative && self.past.is_some() {
+            true => Ok(self.model(cache)?.levels(&cache.space())?),
+            false => Ok(None),
+        })
+    }
+
+    /// The weight of each node's variance: its `importance`, over its squared level if errors are
+    /// relative.
+    pub fn weights<'a>(
+        &self,
+        cache: &GraphCache,
+        importance: Option<&'a [f64]>,
+    ) -> Result<Option<Cow<'a, [f64]>>, Error> {
+        let Some(levels) = &*self.levels(cache)? else { return Ok(importance.map(Cow::from)) };
+        let weight = |node: usize| importance.map_or(1.0, |all| all[node]) / levels[node].powi(2);
+        Ok(Some((0..levels.len()).map(weight).collect()))
+    }
+}
+
+/// A network's past snapshots, and what the paper's methods have learnt from them.
+#[derive(Debug)]
+pub(crate) struct Past {
+    pub series: Series,
+    paper: Learnt,
+}
+
+impl Past {
+    /// Refuses a history from which nothing can be learnt.
+    pub fn new(series: Series) -> Result<Self, Error> {
+        let (values, nodes) = (series.values(), series.nodes());
+        Readings::count_snapshots(values, nodes)?;
+        ensure_memory("learning from the history", 40.0 * values.len() as f64)?;
+        let past = Self::checked_before(series);
+        let count = past.read_snapshots().take(LEAST_SNAPSHOTS).count();
+        if count < LEAST_SNAPSHOTS {
+            return Err(Error::Input(format!(
+                "a history needs at least {LEAST_SNAPSHOTS} snapshots, and this has {count}: add \
+                 more, or do without it"
+            )));
+        }
+        let mut firsts = vec![f64::NAN; nodes];
+        let differs = |(first, &value): (&mut f64, &f64)| {
+            *first = if first.is_nan() { value } else { *first };
+            (value - *first).abs() > 1e-40
+        };
+        if !past.read_snapshots().any(|row| firsts.iter_mut().zip(row).any(differs)) {
+            let fault =
+                "no node's readings vary in the history: give a longer one, or do without it";
+            return Err(Error::Input(fault.to_owned()));
+        }
+        Ok(past)
+    }
+
+    pub fn checked_before(series: Series) -> Self {
+        Self { series, paper: Learnt::default() }
+    }
+
+    pub fn snapshots(&self) -> &[f64] {
+        self.series.values()
+    }
+
+    fn read_snapshots(&self) -> impl Iterator<Item = &[f64]> {
+        let rows = self.snapshots().chunks(self.series.nodes());
+        rows.filter(|row| row.iter().any(|value| !value.is_nan()))
+    }
+
+    /// The rows as the model learns from them. Its notes count rows in this order.
+    pub fn in_order_of_time(&self) -> Cow<'_, Series> {
+        let Some(times) = self.series.times().filter(|times| !times.is_sorted()) else {
+            return Cow::Borrowed(&self.series);
+        };
+        let mut order = Vec::from_iter(0..times.len());
+        order.sort_by_key(|&row| times[row]);
+        Cow::Owned(self.series.select_rows(&order))
+    }
+
+    /// Each node's number of readings.
+    pub fn counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.series.nodes()];
+        for row in self.snapshots().chunks(counts.len()) {
+            counts.iter_mut().zip(row).for_each(|(count, x)| *count += usize::from(!x.is_nan()));
+        }
+        counts
+    }
+
+    /// The nodes with fewer than two readings, and the number of readings that the others lack.
+    pub fn unseen_and_gaps(&self) -> (Vec<usize>, usize) {
+        let (counts, rows) = (self.counts(), self.read_snapshots().count());
+        let gaps = counts.iter().filter(|&&count| count > 1).map(|count| rows - count).sum();
+        ((0..counts.len()).filter(|&node| counts[node] < 2).collect(), gaps)
+    }
+
+    /// The model of the paper's methods.
+    pub fn prior(&self, cache: &GraphCache) -> Result<Arc<Prior>, Error> {
+        if self.series.nodes() != cache.laplacian().nodes() {
+            let refusal = "the history's prior knows only the stations, and not the further \
+                points: use variance and kriging";
+            return Err(Error::Unsupported(refusal.to_owned()));
+        }
+        self.paper.prior(cache, self.snapshots())
+    }
+
+    pub fn noise(&self, demand: Demand, purpose: Purpose) -> Result<f64, Error> {
+        self.paper.noise(&*self.prior(demand.cache)?, demand, purpose)
+    }
+}
