@@ -60,7 +60,7 @@ pub use entry::{Entry, EstimatorEntry, SamplerEntry};
 pub use error::{Error, suggest};
 pub use fitted::{
     ErrorSource, Evaluation, Fitted, ModelNote, NodeScore, Note, Options, Placement,
-    Reconstruction, Score, check, fill,
+    Reconstruction, Record, Score, check, fill, on_grid,
 };
 pub use floor::rmse_floor;
 pub use kriging::{Bounds, Covariates, Estimate, Pattern, Readings, Settings, TimeUse};

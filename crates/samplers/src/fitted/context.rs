@@ -145,6 +145,15 @@ impl<'a> Context<'a> {
         notes.into_iter().flatten().collect()
     }
 
+    /// Refuses a method other than the model's where there are further points.
+    pub(super) fn check_no_further_points(&self) -> Result<(), Error> {
+        if self.cache.graph().is_some_and(|graph| graph.further().is_some()) {
+            let refusal = "further points have no edges, so only variance and kriging can use them";
+            return Err(Error::Unsupported(refusal.to_owned()));
+        }
+        Ok(())
+    }
+
     /// A history may come without edges, and a method that works on them would then only guess.
     /// `is_on_laplacian` tells that of a method without a basis.
     pub(super) fn check_edges(

@@ -3,6 +3,7 @@
 mod chance;
 pub mod check;
 mod context;
+mod every;
 mod expected;
 pub mod fill;
 mod further;
@@ -11,6 +12,7 @@ mod options;
 mod place;
 mod placement;
 mod rebuild;
+mod record;
 mod score;
 mod tally;
 mod target;
@@ -25,11 +27,13 @@ use series::Series;
 
 pub(crate) use context::Context;
 use context::MethodSettings;
+pub use every::on_grid;
 pub use notes::{ModelNote, Note};
 pub(crate) use options::Defaults;
 pub use options::Options;
 pub use placement::{ErrorSource, Placement};
 pub use rebuild::Reconstruction;
+pub use record::Record;
 pub use score::Evaluation;
 pub use tally::{NodeScore, Score};
 
@@ -210,6 +214,20 @@ impl Fitted {
     /// The past snapshots with their times, labels and names.
     pub fn history_series(&self) -> Option<&Series> {
         self.knowledge.past.as_ref().map(|past| &past.series)
+    }
+
+    /// What the history calls the nodes, if the graph calls them otherwise.
+    pub fn aliases(&self) -> Option<&[String]> {
+        let differs = |(node, name): (usize, &String)| self.graph.name(node) != **name;
+        self.history_series()?.names().filter(|names| names.iter().enumerate().any(differs))
+    }
+
+    /// Refuses readings as any request with them would.
+    ///
+    /// # Errors
+    /// If they are not of this graph, or one is too large or outside the bounds that were given.
+    pub fn check_readings(&self, readings: &Series) -> Result<(), Error> {
+        self.ask(&[], |context| context.check_table(readings))
     }
 
     /// What the model was told beside the data.

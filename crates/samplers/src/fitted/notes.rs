@@ -53,6 +53,8 @@ pub enum Note {
     LeftOneOut { sensors: usize, rounds: usize },
     /// Without a history, relative errors are scored but cannot be aimed at.
     LevelsFromSignals,
+    /// This `count` of values on a grid of times are each the mean of several readings.
+    Averaged { count: usize },
 }
 
 /// A note of the model, with names for its nodes and labels for its rows.
@@ -122,6 +124,7 @@ impl Note {
             Self::AimGivenUp => "aim-given-up",
             Self::LeftOneOut { .. } => "left-one-out",
             Self::LevelsFromSignals => "levels-from-signals",
+            Self::Averaged { .. } => "averaged",
         }
     }
 
@@ -145,6 +148,7 @@ impl Note {
             Self::GroupsUnused => Some("quota"),
             Self::AimGivenUp => Some("target-rmse"),
             Self::LevelsFromSignals => Some("history"),
+            Self::Averaged { .. } => Some("every"),
             Self::FromModel(own) => own.note.remedy(),
             _ => None,
         }
@@ -212,6 +216,7 @@ impl fmt::Display for Spelt<'_> {
                 Spelling::Flags => &own.with_flags,
                 Spelling::Keywords => &own.with_keywords,
             }),
+Note::Averaged { count } => write!(f, "{count} values are the mean of several readings in one step of {option}"),
             Note::AimGivenUp => write!(
                 f,
                 "the best sets for the worst node all miss {option}, which is for the mean error, so \

@@ -68,8 +68,11 @@ impl Options {
         self.uncertainty || self.level.is_some() || self.above.is_some()
     }
 
-    /// Refuses what is wrong whatever the readings.
-    pub(super) fn check(&self, graph: &Graph) -> Result<(), Error> {
+    /// Refuses what is wrong on this graph, whatever the data.
+    ///
+    /// # Errors
+    /// If a rule, the level or the limit is not valid, or a node is both required and excluded.
+    pub fn check(&self, graph: &Graph) -> Result<(), Error> {
         let option = |name| self.spelling.option(name);
         self.rules.check_spelling(graph.nodes(), self.spelling)?;
         let excluded: HashSet<&usize> = self.excluded.iter().collect();

@@ -67,6 +67,9 @@ impl<'a> Context<'a> {
         problem: &Problem,
     ) -> Result<(), Error> {
         let properties = sampler.properties();
+        if !properties.has_design {
+            self.check_no_further_points()?;
+        }
         self.check_edges(settings, properties.needs_combinatorial && !properties.has_design)?;
         let is_on_graph =
             self.past.is_none() || settings.basis.is_some_and(|basis| basis != BasisChoice::Prior);

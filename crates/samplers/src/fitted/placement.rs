@@ -45,6 +45,23 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// One sentence on how far off rebuilt values will be, if that is known in a unit.
+    pub fn summary(&self) -> Option<String> {
+        let (scale, unit) = match self.error_source? {
+            ErrorSource::Share => (100.0, "%"),
+            source => (source.has_unit().then_some(1.0)?, ""),
+        };
+        let last = |errors: &Option<Vec<f64>>| {
+            let error = scale * errors.as_ref()?.last().filter(|&&error| error > 0.0)?;
+            let error: f64 = format!("{error:.2e}").parse().ok()?;
+            Some(graphs::io::Number(error))
+        };
+        let (unread, all) = (last(&self.rmse_unread)?, last(&self.expected_rmse)?);
+        Some(format!(
+            "expect an RMSE of {unread}{unit} at the nodes without a sensor, or {all}{unit} over all nodes"
+        ))
+    }
+
     /// By how much each of [`rmse_without`](Self::rmse_without) exceeds the RMSE with every sensor.
     pub fn rmse_rises(&self) -> Option<Vec<f64>> {
         let with_all = self.expected_rmse.as_ref()?.last()?;

@@ -221,6 +221,7 @@ impl<'a> Context<'a> {
         table: &Series,
         planned: Option<usize>,
     ) -> Result<(Reconstruction, bool), Error> {
+        self.check_no_further_points()?;
         let readings = Readings::new(table.values(), self.nodes())?;
         let settings = self.settings(entry, &Params::new())?;
         let (estimator, problem) =

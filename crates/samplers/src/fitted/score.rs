@@ -90,10 +90,8 @@ impl Context<'_> {
 
     /// Whether no sensor is to be added.
     fn only_judges(&self, samples: &[usize]) -> bool {
-        let Options { rules, target_rmse, required, .. } = self.options;
-        samples.iter().all(|&samples| samples == required.len())
-            && rules.budget.is_none()
-            && target_rmse.is_none()
+        let Options { rules, target_rmse, .. } = self.options;
+        samples.is_empty() && rules.budget.is_none() && target_rmse.is_none()
     }
 
     fn sampler(&self, name: &str) -> Result<(Box<dyn Sampler>, MethodSettings), Error> {
