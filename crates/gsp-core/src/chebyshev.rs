@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
+use crate::rows::vectorized;
 use crate::{Exec, Factor, Laplacian};
 
 /// Columns filtered together: enough to fill the vector registers, few enough to stay in cache.
@@ -61,7 +62,7 @@ impl<'a> Shift<'a> {
         exec: &Exec,
     ) {
         let task = |(index, rows): (usize, &mut [[f64; W]])| {
-            pulp::Arch::new().dispatch(
+            vectorized(
                 #[inline(always)]
                 || {
                     for (node, out) in (index * ROWS_PER_TASK..).zip(rows) {

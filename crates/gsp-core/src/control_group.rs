@@ -17,7 +17,12 @@ struct Version {
 }
 
 const VERSIONS: [Version; 2] = [
-    Version { file_system: "cgroup2", controller: "", limit_file: "memory.max", held: ["anon", "shmem"] },
+    Version {
+        file_system: "cgroup2",
+        controller: "",
+        limit_file: "memory.max",
+        held: ["anon", "shmem"],
+    },
     Version {
         file_system: "cgroup",
         controller: "memory",
@@ -51,12 +56,14 @@ impl Version {
         let (mount, source) = line.split_once(" - ")?;
         let mut source = source.split(' ');
         let (file_system, mut options) = (source.next()?, source.nth(1)?.split(','));
-        let has_controller = self.controller.is_empty() || options.any(|name| name == self.controller);
+        let has_controller =
+            self.controller.is_empty() || options.any(|name| name == self.controller);
         // A container's mount shows only the part of the hierarchy from its own group down.
         let mut paths = mount.split(' ').skip(3);
         let (top, folder) = (paths.next()?.replace(r"\134", r"\"), paths.next()?);
         let below = group.strip_prefix(top).ok()?.to_owned();
-        (file_system == self.file_system && has_controller).then(|| (folder.trim_start_matches('/'), below))
+        (file_system == self.file_system && has_controller)
+            .then(|| (folder.trim_start_matches('/'), below))
     }
 
     fn left_in(&self, folder: &Path) -> Option<f64> {
@@ -67,7 +74,8 @@ impl Version {
             entries.find(|entry| entry.0 == key)?.1.parse::<f64>().ok()
         };
         // Version 1 also tells of the limits on ancestors that the mount hides.
-        let limits = [read(self.limit_file).trim().parse().ok(), entry("hierarchical_memory_limit")];
+        let limits =
+            [read(self.limit_file).trim().parse().ok(), entry("hierarchical_memory_limit")];
         let limit = limits.into_iter().flatten().reduce(f64::min)?;
         Some((limit - self.held.into_iter().filter_map(entry).sum::<f64>()).max(0.0))
     }
@@ -84,7 +92,9 @@ mod tests {
     fn left(groups: &str, mounts: &str, files: &[(&str, &str)]) -> Option<f64> {
         let root = tempfile::tempdir().unwrap();
         let write = |path: PathBuf, text: &str| {
-            fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(&path, text)).unwrap();
+            fs::create_dir_all(path.parent().unwrap())
+                .and_then(|()| fs::write(&path, text))
+                .unwrap();
         };
         write(root.path().join("proc/self/cgroup"), groups);
         write(root.path().join("proc/self/mountinfo"), mounts);

@@ -4,6 +4,7 @@ use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
 use crate::Exec;
+use crate::rows::vectorized;
 
 const ROWS_PER_TASK: usize = 8192;
 
@@ -113,7 +114,7 @@ pub fn for_each_row<State: Send>(
 ) {
     let width = factor.width();
     let task = |(rows, states): (&[f64], &mut [State])| {
-        pulp::Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             || {
                 for (row, state) in rows.chunks_exact(width).zip(states) {

@@ -7,6 +7,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::basis::check_bandwidth;
+use crate::pages::Pages;
+use crate::rows::vectorized;
 use crate::{Error, Exec, Factor, Laplacian, Normalisation, ensure_memory};
 
 /// The largest graph that the Givens basis takes: the rotated matrix fills in completely.
@@ -69,10 +71,10 @@ impl Givens {
         Self::check_size(nodes)?;
         let bytes = 8.0 * (nodes as f64).powi(2) + 24.0 * rotations as f64;
         ensure_memory("the Givens basis", bytes)?;
-        let mut matrix = Rotated::new(laplacian, normalisation);
+        let mut matrix = Rotated::new(laplacian, normalisation)?;
         let before = matrix.off_diagonal_norm().hypot(norm(&matrix.diagonal));
         let mut applied = Vec::new();
-        pulp::Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             || {
                 while applied.len() < rotations {
@@ -149,10 +151,10 @@ fn rotate_rows(matrix: &mut [f64], width: usize, [p, q]: [usize; 2], cos: f64, s
 /// A row's largest entry, ordered by magnitude and then by row order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
-    magnitude_bits: u64,
+    magnitude_bits: i64,
     pair: Reverse<(u32, u32)>,
     row: u32,
-    stamp: u64,
+    stamp: i64,
 }
 
 /// The symmetric matrix under rotation.
@@ -162,32 +164,33 @@ struct Candidate {
 /// row owns it. The heap holds for each row a bound on the entries that it owns.
 struct Rotated {
     nodes: usize,
-    off_diagonal: Vec<f64>,
+    off_diagonal: Pages<f64>,
     diagonal: Vec<f64>,
-    stamps: Vec<u64>,
-    clock: u64,
+    stamps: Vec<i64>,
+    clock: i64,
     heap: BinaryHeap<Candidate>,
-    stale: Vec<u32>,
+    /// The rows in the order of their stamps.
+    by_age: Vec<u32>,
 }
 
 impl Rotated {
-    fn new(laplacian: &Laplacian, normalisation: Normalisation) -> Self {
+    fn new(laplacian: &Laplacian, normalisation: Normalisation) -> Result<Self, Error> {
         let (diagonal, off_diagonal) = laplacian.entries(normalisation);
         let nodes = laplacian.nodes();
         let mut matrix = Self {
             nodes,
-            off_diagonal: vec![0.0; nodes * nodes],
+            off_diagonal: Pages::zeros("the Givens basis", nodes * nodes)?,
             diagonal,
-            stamps: (0..nodes as u64).collect(),
-            clock: nodes as u64,
+            stamps: (0..nodes as i64).collect(),
+            clock: nodes as i64,
             heap: BinaryHeap::new(),
-            stale: vec![0; nodes + 1],
+            by_age: (0..nodes as u32).collect(),
         };
         for (low, high, entry) in off_diagonal {
             matrix.off_diagonal[high as usize * nodes + low as usize] = entry;
         }
         (0..nodes).for_each(|row| matrix.offer(row));
-        matrix
+        Ok(matrix)
     }
 
     /// Puts the largest entry that `row` owns on the heap.
@@ -195,15 +198,16 @@ impl Rotated {
     fn offer(&mut self, row: usize) {
         let stamp = self.stamps[row];
         let entries = &self.off_diagonal[row * self.nodes..][..self.nodes];
-        // Magnitudes order as their bits do, and an integer maximum vectorises.
-        let owned_bits =
-            |(entry, &other): (&f64, &u64)| if other < stamp { entry.abs().to_bits() } else { 0 };
+        // Magnitudes order as their bits do, and a maximum of signed integers vectorises.
+        let owned_bits = |(entry, &other): (&f64, &i64)| {
+            entry.to_bits().cast_signed() & i64::MAX & -i64::from(other < stamp)
+        };
         let mut best = (0, 0);
         const BLOCK: usize = 64;
         for (block, (entries, stamps)) in
             entries.chunks(BLOCK).zip(self.stamps.chunks(BLOCK)).enumerate()
         {
-            let largest = entries.iter().zip(stamps).map(owned_bits).fold(0, u64::max);
+            let largest = entries.iter().zip(stamps).map(owned_bits).fold(0, i64::max);
             if largest > best.0 {
                 best = (largest, block * BLOCK);
             }
@@ -233,20 +237,18 @@ impl Rotated {
         None
     }
 
-    /// Copies into `row` the entries that other rows own.
+    /// Copies into `row` the entries that other rows own, and makes it the youngest row.
     #[inline(always)]
     fn refresh(&mut self, row: usize) {
-        let stamp = self.stamps[row];
-        let mut count = 0;
-        for (other, &theirs) in self.stamps.iter().enumerate() {
-            self.stale[count] = other as u32;
-            count += usize::from(theirs > stamp);
+        let (stamp, nodes, entries) = (self.stamps[row], self.nodes, &mut *self.off_diagonal);
+        let place = self.by_age.partition_point(|&other| self.stamps[other as usize] < stamp);
+        for &other in &self.by_age[place + 1..] {
+            entries[row * nodes + other as usize] = entries[other as usize * nodes + row];
         }
-        for &other in &self.stale[..count] {
-            let other = other as usize;
-            self.off_diagonal[row * self.nodes + other] =
-                self.off_diagonal[other * self.nodes + row];
-        }
+        self.by_age.remove(place);
+        self.by_age.push(row as u32);
+        self.stamps[row] = self.clock;
+        self.clock += 1;
     }
 
     #[inline(always)]
@@ -264,10 +266,6 @@ impl Rotated {
         rotate_rows(&mut self.off_diagonal, n, [p, q], cos, sin);
         self.diagonal[p] -= tan * pivot;
         self.diagonal[q] += tan * pivot;
-        for row in [p, q] {
-            self.stamps[row] = self.clock;
-            self.clock += 1;
-        }
         self.offer(p);
         self.offer(q);
         Rotation { p: p as u32, q: q as u32, cos, sin }

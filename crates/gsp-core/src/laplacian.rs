@@ -106,7 +106,7 @@ impl Laplacian {
         self.weights.truncate(kept);
     }
 
-    /// N.
+    /// The number of nodes, N.
     #[inline]
     pub fn nodes(&self) -> usize {
         self.degrees.len()
@@ -139,7 +139,7 @@ impl Laplacian {
         })
     }
 
-    /// L x.
+    /// The product of L and the signal `x`.
     pub fn apply(&self, x: &[f64]) -> Vec<f64> {
         (0..self.nodes())
             .map(|node| {

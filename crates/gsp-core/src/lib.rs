@@ -15,22 +15,26 @@
 mod basis;
 mod chebyshev;
 mod cholesky;
+mod control_group;
 pub mod dense;
 mod eigen;
 mod error;
+mod exact;
 mod exec;
 mod factor;
 mod givens;
 mod laplacian;
 mod memory;
+mod pages;
 mod renumber;
 mod rows;
 mod solver;
 mod stream;
 
-pub use basis::{Basis, Spectrum, exact_basis, exact_basis_of};
+pub use basis::Basis;
 pub use chebyshev::{ChebyshevFilter, Shift};
 pub use error::Error;
+pub use exact::{Spectrum, exact_basis, exact_basis_of};
 pub use exec::Exec;
 pub use factor::{Factor, add_scaled, dot, for_each_row};
 pub use givens::{GIVENS_NODE_LIMIT, Givens, paper_rotations};

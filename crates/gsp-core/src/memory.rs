@@ -1,10 +1,11 @@
 //! Refusing a job that cannot fit in memory, before it allocates.
 
 use std::fs;
+use std::path::Path;
 
-use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::{MemoryRefreshKind, System};
 
-use crate::Error;
+use crate::{Error, control_group};
 
 /// Jobs below this size are let through without asking the system.
 const NEGLIGIBLE_BYTES: f64 = 32e6;
@@ -14,7 +15,8 @@ const ASSUMED_BYTES: f64 = 1e13;
 /// Checks that `bytes` more can be allocated for the job described by `what`.
 ///
 /// The bound is the free memory. On Linux it is also what is left under the limits of the control
-/// group (v1 or v2) and of the address space. The size is a float so that no estimate overflows.
+/// group (v1 or v2), of its ancestors and of the address space. The size is a float so that no
+/// estimate overflows.
 ///
 /// # Errors
 /// [`Error::OutOfMemory`], which gives the estimate.
@@ -28,7 +30,8 @@ pub fn ensure_memory(what: &str, bytes: f64) -> Result<(), Error> {
     }
     let mut system = System::new();
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let limits = [free_memory(&system), control_group_left(&mut system), address_space_left()];
+    let limits =
+        [free_memory(&system), control_group::bytes_left(Path::new("/")), address_space_left()];
     let available = limits.into_iter().flatten().reduce(f64::min).unwrap_or(ASSUMED_BYTES);
     if bytes <= available {
         Ok(())
@@ -51,20 +54,6 @@ fn free_memory(system: &System) -> Option<f64> {
         false => system.available_memory(),
     };
     (bytes > 0).then_some(bytes as f64)
-}
-
-fn control_group_left(system: &mut System) -> Option<f64> {
-    if !cfg!(target_os = "linux") || system.total_memory() == 0 {
-        return None;
-    }
-    // A scheduler sets the limit on the process' own group, and a container on the root.
-    let pid = sysinfo::get_current_pid().ok()?;
-    let details = ProcessRefreshKind::nothing().without_tasks();
-    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, details);
-    let own = system.process(pid).and_then(|process| process.cgroup_limits());
-    let group = own.or_else(|| system.cgroup_limits())?;
-    // The group's own count of free memory leaves out the page cache, which gives way.
-    Some(group.total_memory.saturating_sub(group.rss) as f64)
 }
 
 fn address_space_left() -> Option<f64> {

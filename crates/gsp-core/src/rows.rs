@@ -10,6 +10,9 @@ pub(crate) const ROWS_PER_TASK: usize = 4096;
 pub(crate) const EDGES_AHEAD: usize = 32;
 
 /// Compiles `kernel`, which must be `#[inline(always)]`, for the processor's vector instructions.
+///
+/// The bound makes a closure `FnOnce` alone. Handed straight to `dispatch` it may be `FnMut`, and
+/// is then called through a shim that is compiled without those instructions.
 #[inline(always)]
 pub(crate) fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(kernel)

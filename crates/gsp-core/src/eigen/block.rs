@@ -1,13 +1,12 @@
 //! Blocks of eight vectors, and the products between them.
 
-use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 
 use faer::MatRef;
-use memmap2::MmapMut;
 use rand::RngExt;
 
 use crate::exec::lock;
+use crate::pages::Pages;
 use crate::rows::{LANES, ROWS_PER_TASK, add_scaled, prefetch, vectorized};
 use crate::{Error, Exec, Stream};
 
@@ -19,26 +18,15 @@ pub(super) type Tile = [Row; LANES];
 pub(super) const ZERO: Tile = [[0.0; LANES]; LANES];
 /// Rows that are worked on together, few enough to stay in the first-level cache.
 pub(super) const ROWS_IN_CACHE: usize = 64;
-const PAGE_BYTES: usize = 4096;
 
-/// An N × 8 matrix by rows. It is mapped rather than allocated, so that each row is one cache
-/// line and the system may use huge pages.
-pub(super) struct Block(MmapMut);
+/// An N × 8 matrix by rows, each of which is one cache line.
+pub(super) type Block = Pages<Row>;
+
+pub(super) fn zero_block(nodes: usize) -> Result<Block, Error> {
+    Block::zeros("a block of the eigensolver", nodes)
+}
 
 impl Block {
-    pub fn zeros(nodes: usize) -> Result<Self, Error> {
-        let bytes = nodes * size_of::<Row>();
-        let pages = MmapMut::map_anon(bytes).map_err(|_| Error::OutOfMemory {
-            what: "a block of the eigensolver".to_owned(),
-            needed: bytes as f64,
-            available: 0.0,
-        })?;
-        // Only advice: small pages work too.
-        #[cfg(target_os = "linux")]
-        let _ = pages.advise(memmap2::Advice::HugePage);
-        Ok(Self(pages))
-    }
-
     pub fn randomized(mut self, rng: &mut Stream) -> Self {
         self.as_flattened_mut().fill_with(|| random_entry(rng));
         self
@@ -59,8 +47,8 @@ impl Pool {
     /// Has the system supply `count` blocks now.
     pub fn stock(&self, count: usize) -> Result<(), Error> {
         for _ in 0..count {
-            let mut block = Block::zeros(self.nodes)?;
-            block.0.iter_mut().step_by(PAGE_BYTES).for_each(|byte| *byte = 0);
+            let mut block = zero_block(self.nodes)?;
+            block.touch();
             self.give_back([block]);
         }
         Ok(())
@@ -68,7 +56,7 @@ impl Pool {
 
     /// A block with any finite content.
     pub fn take(&self) -> Result<Block, Error> {
-        lock(&self.spare).pop().map_or_else(|| Block::zeros(self.nodes), Ok)
+        lock(&self.spare).pop().map_or_else(|| zero_block(self.nodes), Ok)
     }
 
     pub fn give_back(&self, blocks: impl IntoIterator<Item = Block>) {
@@ -82,22 +70,6 @@ impl Pool {
 
 pub(super) fn random_entry(rng: &mut Stream) -> f64 {
     f64::from(rng.random::<i32>()) / f64::from(i32::MAX)
-}
-
-impl Deref for Block {
-    type Target = [Row];
-
-    #[inline]
-    fn deref(&self) -> &[Row] {
-        bytemuck::cast_slice(&self.0)
-    }
-}
-
-impl DerefMut for Block {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [Row] {
-        bytemuck::cast_slice_mut(&mut self.0)
-    }
 }
 
 pub(super) fn tile(entry: impl Fn(usize, usize) -> f64) -> Tile {

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::Operator;
-use super::block::{Block, Row};
+use super::block::{Block, Row, zero_block};
 use super::density::Interval;
 use crate::exec::lock;
 use crate::rows::{LANES, ROWS_PER_TASK, laplacian_row, vectorized};
@@ -31,7 +31,7 @@ impl<'a> Filter<'a> {
         let degree = (6.0 / growth(lowest)).min(LARGEST_GAIN.ln() / growth(0.0)).min(400.0);
         // An odd degree sends any eigenvalue above `highest` away from the wanted end.
         let degree = degree as usize | 1;
-        let scratch = Mutex::new(Block::zeros(laplacian.nodes())?);
+        let scratch = Mutex::new(zero_block(laplacian.nodes())?);
         Ok(Self { laplacian, centre, radius, degree, scratch })
     }
 

@@ -2,10 +2,22 @@
 
 use faer::{Mat, Par};
 
-use super::block::{Block, Row, Tile, ZERO, recombine};
-use super::search::Search;
+use super::Operator;
+use super::block::{Block, Pool, Row, Tile, ZERO, recombine};
+use super::orthogonal::NullSpace;
 use crate::rows::LANES;
-use crate::{Error, Stream, dense};
+use crate::{Error, Exec, Stream, dense};
+
+/// What the runs of one search for eigenpairs share.
+pub(super) struct Search<'a> {
+    pub operator: &'a dyn Operator,
+    pub null_space: &'a NullSpace,
+    pub pool: &'a Pool,
+    pub wanted: usize,
+    /// The most applications of the operator in one run.
+    pub most_steps: usize,
+    pub exec: &'a Exec,
+}
 
 /// An orthonormal basis Q of a block Krylov space, with A Q = Q H + (the next block) R Eᵀ,
 /// where E picks Q's last block.
@@ -15,9 +27,9 @@ pub(super) struct Lanczos<'a> {
     locked: &'a [Block],
     /// Q, and then the next block.
     blocks: Vec<Block>,
-    /// H.
+    /// H, the operator within Q.
     projection: Mat<f64>,
-    /// R.
+    /// R, which ties the next block to Q.
     coupling: Tile,
     just_restarted: bool,
 }

@@ -5,8 +5,8 @@
 //! reflection in each component turns the one kind into the other.
 
 use super::block::{Pool, Row};
+use super::lanczos::Search;
 use super::orthogonal::NullSpace;
-use super::search::Search;
 use super::{Operator, workspace_bytes};
 use crate::basis::are_apart;
 use crate::rows::LANES;
@@ -99,7 +99,7 @@ struct ReflectedInverse<'a> {
     /// Of unit length on each component.
     normal: Vec<f64>,
     components: &'a Components,
-    /// √d.
+    /// The square root of each degree.
     roots: &'a [f64],
 }
 

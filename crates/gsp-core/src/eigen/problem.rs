@@ -3,8 +3,9 @@
 use super::Operator;
 use super::block::{Block, Pool};
 use super::inverse::SHIFT;
+use super::lanczos::Search;
 use super::orthogonal::NullSpace;
-use super::search::{Pairs, Search};
+use super::search::Pairs;
 use crate::basis::are_apart;
 use crate::renumber::{Renumbered, inverse};
 use crate::rows::{LANES, ROWS_PER_TASK, add_products, total, vectorized};

@@ -6,12 +6,10 @@
 
 use faer::Mat;
 
-use super::Operator;
-use super::block::{Block, Pool, recombine};
-use super::lanczos::{Lanczos, Ritz, block_counts};
-use super::orthogonal::NullSpace;
+use super::block::{Block, recombine};
+use super::lanczos::{Lanczos, Ritz, Search, block_counts};
 use crate::rows::LANES;
-use crate::{Error, Exec, Stream, stream};
+use crate::{Error, Stream, stream};
 
 /// Rounding errors scale with a run's largest eigenvalue, so it yields none below this share.
 const RANGE: f64 = 1e-5;
@@ -25,16 +23,6 @@ pub(super) struct Pairs {
     pub vectors: Vec<Block>,
     /// The applications of the operator that finding them took.
     pub steps: usize,
-}
-
-pub(super) struct Search<'a> {
-    pub operator: &'a dyn Operator,
-    pub null_space: &'a NullSpace,
-    pub pool: &'a Pool,
-    pub wanted: usize,
-    /// The most applications of the operator in one run.
-    pub most_steps: usize,
-    pub exec: &'a Exec,
 }
 
 /// How far a run has come.

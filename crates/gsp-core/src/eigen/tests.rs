@@ -196,7 +196,7 @@ fn the_pairs_of_another_matrix_fail_the_residual_check() {
 fn recombining_blocks_is_a_matrix_product() {
     let mut rng = crate::stream(1, &[]);
     let mut blocks =
-        Vec::from_iter((0..3).map(|_| block::Block::zeros(4099).unwrap().randomized(&mut rng)));
+        Vec::from_iter((0..3).map(|_| block::zero_block(4099).unwrap().randomized(&mut rng)));
     let before = Mat::from_fn(4099, 24, |i, j| blocks[j / LANES][i][j % LANES]);
     let y = Mat::from_fn(24, 11, |i, j| ((i * 11 + j) as f64).sin());
     assert_eq!(block::recombine(&mut blocks, y.as_ref(), &Exec::sequential()), 2);
