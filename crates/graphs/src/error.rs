@@ -1,5 +1,8 @@
 //! What can go wrong in making a graph or a signal.
 
+use series::stages::{Fault, Notes};
+use series::{Loaded, Setting};
+
 /// A refused parameter, or a model that gave no usable graph.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -54,4 +57,32 @@ pub(crate) fn require(
     expected: impl Into<String>,
 ) -> Result<(), Error> {
     if valid { Ok(()) } else { Err(Error::Parameter { name, value, expected: expected.into() }) }
+}
+
+impl Error {
+    /// Whether the job was refused only because it does not fit in memory.
+    pub fn is_out_of_memory(&self) -> bool {
+        matches!(self, Self::Core(gsp_core::Error::OutOfMemory { .. }))
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Core(error) => error.into(),
+            _ => Self::new(error.to_string()),
+        }
+    }
+}
+
+/// Applies the readers' rules to data that came from no file, and so from no command.
+pub(crate) fn in_memory<T>(
+    make: impl FnOnce(&mut Notes) -> Result<T, Fault>,
+) -> Result<Loaded<T>, Error> {
+    let mut notes = Notes::new();
+    let value = make(&mut notes).map_err(|fault| match fault.shortage {
+        Some(shortage) => Error::Core(*shortage),
+        None => Error::Data(fault.message.spelled(Setting::keyword)),
+    })?;
+    Ok(Loaded::new(value, notes, String::new()))
 }

@@ -4,33 +4,9 @@ use std::borrow::Cow;
 
 use gsp_core::Laplacian;
 
-use crate::attributes::Origin;
+use crate::origin::Origin;
 use crate::{Error, Positions};
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Names {
-    Numbered { first: usize },
-    Labels(Vec<String>),
-}
-
-impl Names {
-    pub(crate) fn of(&self, node: usize) -> Cow<'_, str> {
-        match self {
-            Self::Numbered { first } => (first + node).to_string().into(),
-            Self::Labels(labels) => labels[node].as_str().into(),
-        }
-    }
-}
-
-/// The graph that nodes were left out of, so that files written for the whole still match.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Whole {
-    pub(crate) names: Names,
-    /// Each of its nodes' index among those kept, if it is there.
-    pub(crate) kept_as: Vec<Option<u32>>,
-    /// What the others are, to follow "2 nodes".
-    pub(crate) reason: &'static str,
-}
+pub(crate) use series::nodes::roster::{Names, Whole};
 
 /// An undirected graph with positive weights.
 ///
@@ -115,7 +91,25 @@ impl Graph {
         if given == nodes { Ok(()) } else { Err(Error::Count { what, given, nodes }) }
     }
 
-    /// N.
+    /// Says which file holds the graph now, so that the facts about its sites are looked for there.
+    #[must_use]
+    pub fn with_origin_path(mut self, path: impl Into<std::path::PathBuf>) -> Self {
+        self.origin.path = Some(path.into());
+        self
+    }
+
+    /// The nodes, as the readers of tables need to know them.
+    pub(crate) fn roster(&self) -> series::nodes::roster::Roster<'_> {
+        series::nodes::roster::Roster {
+            names: &self.names,
+            nodes: self.nodes(),
+            whole: self.whole.as_ref(),
+            attributes: &self.origin.attributes,
+            places: self.positions.as_ref().map(|all| (all.dimensions(), all.values())),
+        }
+    }
+
+    /// The number of nodes.
     pub fn nodes(&self) -> usize {
         self.laplacian.nodes()
     }
@@ -160,10 +154,12 @@ impl Graph {
         let edges: Vec<_> = self.laplacian.edges().filter_map(renumber).collect();
         let names = Names::Labels(kept.iter().map(|&node| self.name(node).into_owned()).collect());
         let whole = match self.whole {
-            None => Whole { names: self.names, kept_as, reason: "outside the largest component" },
+            None => {
+                Whole { names: self.names, kept_as, reason: "outside the largest component".into() }
+            }
             Some(whole) => Whole {
                 kept_as: whole.kept_as.iter().map(|node| kept_as[(*node)? as usize]).collect(),
-                reason: "without coordinates or outside the largest component",
+                reason: "without coordinates or outside the largest component".into(),
                 ..whole
             },
         };

@@ -9,7 +9,6 @@
 //! # Ok::<(), graphs::Error>(())
 //! ```
 
-mod attributes;
 mod error;
 pub mod further;
 mod generators;
@@ -19,10 +18,12 @@ mod layout;
 pub mod limits;
 mod markov;
 mod nearest;
+mod origin;
 pub mod output;
 mod point_tree;
 mod positions;
 mod signal;
+mod stored;
 
 pub use error::Error;
 pub use generators::Model;
@@ -30,4 +31,4 @@ pub use graph::Graph;
 pub use markov::MarkovField;
 pub use point_tree::PointTree;
 pub use positions::Positions;
-pub use signal::{SignalModel, standard_normal};
+pub use signal::*;

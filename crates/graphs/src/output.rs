@@ -2,7 +2,6 @@
 
 mod partial;
 
-use std::borrow::Cow;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -198,28 +197,4 @@ pub fn same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }
 
-fn looks_like_formula(text: &str) -> bool {
-    let bare = text.trim_start_matches('\'');
-    bare.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
-        && !bare.parse::<f64>().is_ok_and(f64::is_finite)
-}
-
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
-///
-/// ```
-/// use graphs::output::{guard_cell, unguard_cell};
-///
-/// assert_eq!(guard_cell("=1+1"), "'=1+1");
-/// assert_eq!(guard_cell("-3"), "-3");
-/// for text in ["=1+1", "'=1+1", "'s-Hertogenbosch", "-3"] {
-///     assert_eq!(unguard_cell(&guard_cell(text)), text);
-/// }
-/// ```
-pub fn guard_cell(text: &str) -> Cow<'_, str> {
-    if looks_like_formula(text) { format!("'{text}").into() } else { text.into() }
-}
-
-/// Undoes [`guard_cell`].
-pub fn unguard_cell(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text)
-}
+pub use series::{guard_cell, unguard_cell};

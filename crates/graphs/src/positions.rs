@@ -128,6 +128,11 @@ impl Positions {
         2.0 * EARTH_RADIUS * (chord / 2.0).min(1.0).asin()
     }
 
+    /// Every coordinate, point after point.
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
     /// The points with these indices.
     pub(crate) fn select(&self, nodes: &[usize]) -> Self {
         let values = nodes.iter().flat_map(|&node| self.as_given(node)).copied().collect();

@@ -137,6 +137,8 @@ pub enum NoteKind {
     Changed,
     /// It kept something that may be a mistake.
     Doubted,
+    /// It did what it was asked to, and says how.
+    Routine,
 }
 
 impl NoteKind {
@@ -147,6 +149,7 @@ impl NoteKind {
             Self::Assumed => "assumed",
             Self::Changed => "changed",
             Self::Doubted => "doubted",
+            Self::Routine => "routine",
         }
     }
 }

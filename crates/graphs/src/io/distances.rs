@@ -1,10 +1,10 @@
 //! Weights that are distances: telling them, and turning them into likeness.
 
 use gsp_core::{Edge, ensure_memory};
+use series::stages::{Fault, Notes, count};
+use series::{Number, Setting, message};
 
-use super::Number;
 use super::entries::Weights;
-use super::error::{Fault, Notes, count};
 use super::points::DEFAULT_NEIGHBOURS;
 
 /// A distance of 0 counts as this share of the shortest other one.
@@ -23,7 +23,7 @@ pub(super) fn invert(list: &mut [Edge], notes: &mut Notes) -> f64 {
     let zeros = list.iter().filter(|edge| edge.2 == 0.0).count();
     list.iter_mut().for_each(|edge| edge.2 = 1.0 / edge.2.max(floor));
     if zeros > 0 {
-        notes.push(format!("counted {} of 0 as {}", count(zeros, "distance"), Number(floor)));
+        notes.changed(format!("counted {} of 0 as {}", count(zeros, "distance"), Number(floor)));
     }
     1.0 / floor
 }
@@ -58,7 +58,7 @@ pub(super) fn join_coinciding(
     }
     if list.len() > before {
         let joined = count(list.len() - before, "pair");
-        notes.push(format!("took 0 for the distance of {joined} of nodes at one place"));
+        notes.assumed(format!("took 0 for the distance of {joined} of nodes at one place"));
     }
     Ok(())
 }
@@ -95,9 +95,10 @@ pub(super) fn keep_nearest(
             0 => String::new(),
             _ => format!(", and {} between their clusters", count(bridges, "edge")),
         };
-        notes.push(format!(
-            "of {before} distances, kept each node's {neighbours} nearest{bridges}. For more, set \
-             the option `neighbours`"
+        notes.assumed(message!(
+            "of {before} distances, kept each node's {neighbours} nearest{bridges}. For more, \
+             set ";
+            Setting::new("neighbours")
         ));
     }
 }
@@ -131,11 +132,10 @@ pub(super) fn doubt(
     if (weights == Weights::Unnamed && are_large())
         || (is_complete && most > 2.0 * least && obey_triangles())
     {
-        notes.push(format!(
-            "read the weights, from {} to {}, as how alike two nodes are. If they are distances, \
-             set the option `distances` (--distances)",
-            Number(least),
-            Number(most)
+        notes.assumed(message!(
+            "read the weights, from {} to {}, as how alike two nodes are. If they are \
+             distances, set ", Number(least), Number(most);
+            Setting::new("distances")
         ));
     }
 }

@@ -2,12 +2,13 @@
 //! every format shares.
 
 use gsp_core::{Edge, Laplacian, ensure_memory};
+use series::nodes::roster::{Attributes, Names};
+use series::stages::{Fault, Notes, count, quoted};
+use series::{Number, Setting, message, refuse};
 
-use super::error::{Fault, Notes, count, quoted, refuse};
+use super::distances;
 use super::merge::{Merged, Tally, merge_pairs};
-use super::{GraphOptions, Number, Repeats, distances};
-use crate::attributes::Attributes;
-use crate::graph::Names;
+use super::options::{GraphOptions, Repeats};
 use crate::limits::{MAX_EDGES, MAX_NODES};
 use crate::{Graph, Positions};
 
@@ -67,8 +68,9 @@ pub(super) fn check_size(nodes: u64, entries: u64) -> Result<(), Fault> {
 pub(super) fn check_square(rows: u64, columns: u64) -> Result<(), Fault> {
     if rows != columns {
         refuse!(
-            "the matrix is {rows} × {columns}, but an adjacency matrix is square. \
-             If its rows are coordinates, use the option `points`"
+            "the matrix is {rows} × {columns}, but an adjacency matrix is square. If its rows \
+             are coordinates, use ";
+            Setting::new("points")
         );
     }
     Ok(())
@@ -108,7 +110,8 @@ impl Entries {
         let pairs = self.list.len();
         self.list.retain(|&(_, _, weight)| weight > 0.0);
         if self.list.len() < pairs {
-            notes.push(format!("dropped {} of weight 0", count(pairs - self.list.len(), "edge")));
+            notes
+                .skipped(format!("dropped {} of weight 0", count(pairs - self.list.len(), "edge")));
         }
         if let Some(weight) = at_one_place {
             let is_full = distances::is_full(&self.list, self.nodes);
@@ -138,11 +141,16 @@ impl Entries {
     ) -> Result<Option<Repeats>, Fault> {
         if options.distances && (self.weights == Weights::Absent || options.ignores_weights()) {
             refuse!(
-                "the edges have no weights to read as distances: leave out the option `distances`"
+                "the edges have no weights to read as distances: leave out ";
+                Setting::new("distances")
             );
         }
         if options.distances && options.neighbours == Some(0) {
-            refuse!("the option `neighbours` is 0: use at least 1");
+            refuse!(
+                "";
+                Setting::new("neighbours");
+                " is 0: use at least 1"
+            );
         }
         if options.ignores_weights() {
             let weights = self.list.iter_mut().map(|edge| &mut edge.2);
@@ -152,7 +160,11 @@ impl Entries {
                 .or((self.listing != Listing::Edges).then_some(Repeats::Max)));
         }
         if options.weights.is_some() && self.listing != Listing::Edges {
-            notes.push("ignored the option `weights`: a matrix has only its entries".to_owned());
+            notes.skipped(message!(
+                "ignored ";
+                Setting::new("weights");
+                ": a matrix has only its entries"
+            ));
         }
         Ok(options.repeats.or((self.is_multigraph && !options.distances).then_some(Repeats::Sum)))
     }
@@ -192,13 +204,12 @@ impl Entries {
             refuse!(
                 "{} ({} in all). A weight says how alike two nodes are: remove these edges or \
                  make them positive. If this is a Laplacian, give the adjacency matrix instead; \
-                 for only the pattern of a matrix, set the option `weights` to none",
-                self.describe(edge),
-                count(negative.count, "negative weight")
+                 for only the pattern of a matrix, set ", self.describe(edge), count(negative.count, "negative weight");
+                Setting::to("weights", "none")
             );
         }
         if loops > 0 {
-            notes.push(format!("dropped {}", count(loops, "self loop")));
+            notes.skipped(format!("dropped {}", count(loops, "self loop")));
         }
         Ok(loops > 0)
     }
@@ -232,39 +243,37 @@ impl Entries {
         match (symmetrize, example.filter(|_| asymmetric > 0), unequal_repeats.first) {
             (None, Some((edge, back)), _) => refuse!(
                 "the weights are asymmetric for {} of nodes: {}, and back it is {}. The graph \
-                 must be undirected: set the option `symmetrize` to mean or max \
-                 (--symmetrize mean)",
-                count(asymmetric, "pair"),
-                self.describe((edge.0, edge.1, shown(edge.2))),
-                Number(shown(back))
+                 must be undirected: set ", count(asymmetric, "pair"), self.describe((edge.0, edge.1, shown(edge.2))), Number(shown(back));
+                Setting::to("symmetrize", "mean")
             ),
             (None, _, Some((edge, other))) => refuse!(
                 "{} and also {} ({} in all). List each edge once, or say what its repeats weigh \
-                 in the option `repeats` (--repeats sum, mean or max)",
-                self.describe((edge.0, edge.1, shown(edge.2))),
-                Number(shown(other)),
-                count(unequal_repeats.count, "such edge")
+                 in ", self.describe((edge.0, edge.1, shown(edge.2))), Number(shown(other)), count(unequal_repeats.count, "such edge");
+                Setting::to("repeats", "sum|mean|max")
             ),
             (Some(_), Some(_), _) => {
-                notes.push(format!("symmetrised {} of nodes", count(asymmetric, "pair")));
+                notes.changed(format!("symmetrised {} of nodes", count(asymmetric, "pair")));
             }
             _ => {}
         }
         if one_way > 0 && !one_way_is_directed && (any_both_ways || self.listing != Listing::Edges)
         {
-            notes
-                .push(format!("read {} listed one way only as undirected", count(one_way, "edge")));
+            notes.assumed(format!(
+                "read {} listed one way only as undirected",
+                count(one_way, "edge")
+            ));
         }
         if *repeats > 0 {
             let repeats = count(*repeats, "repeat");
-            notes.push(match (rule, self.listing) {
-                (None, Listing::Edges) => format!(
-                    "merged {repeats} of an edge. To count them, set the option `repeats` to sum"
+            notes.changed(match (rule, self.listing) {
+                (None, Listing::Edges) => message!(
+                    "merged {repeats} of an edge. To count them, set ";
+                    Setting::to("repeats", "sum")
                 ),
-                (None | Some(Repeats::Sum), _) => format!("added up {repeats} of an edge"),
-                (Some(Repeats::Mean), _) => format!("averaged {repeats} of an edge"),
+                (None | Some(Repeats::Sum), _) => message!("added up {repeats} of an edge"),
+                (Some(Repeats::Mean), _) => message!("averaged {repeats} of an edge"),
                 (Some(Repeats::Max), _) => {
-                    format!("kept the largest weight for {repeats} of an edge")
+                    message!("kept the largest weight for {repeats} of an edge")
                 }
             });
         }

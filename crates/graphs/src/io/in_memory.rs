@@ -1,11 +1,14 @@
 //! Graphs from data in memory, by the rules for files.
 
 use gsp_core::Edge;
+use series::nodes::roster::Names;
+use series::stages::{Fault, quoted};
+use series::{Loaded, refuse};
 
+use super::content::Content;
 use super::entries::{Entries, Listing};
-use super::error::{Fault, quoted, refuse};
-use super::{Content, GraphOptions, Loaded, in_memory, into_graph};
-use crate::graph::Names;
+use super::options::GraphOptions;
+use crate::error::in_memory;
 use crate::{Error, Graph};
 
 /// Makes a graph of an adjacency matrix' entries (row, column, value), as of a file that holds
@@ -62,7 +65,7 @@ fn build(
             );
         }
         let names = labels.map_or(Ok(Names::Numbered { first: 0 }), distinct)?;
-        into_graph(Content::Entries(Entries::new(nodes, names, listing, list)), options, notes)
+        Content::Entries(Entries::new(nodes, names, listing, list)).into_graph(options, notes)
     })
 }
 

@@ -3,7 +3,7 @@
 use gsp_core::Edge;
 use rayon::prelude::*;
 
-use super::{Repeats, Symmetrize};
+use super::options::{Repeats, Symmetrize};
 
 /// Two weights this close, relatively, differ by rounding: single precision has seven digits.
 const ROUNDING: f64 = 1e-6;

@@ -20,64 +20,40 @@
 //! ```
 
 mod binary;
-mod columns;
+mod content;
 mod distances;
 mod entries;
-mod error;
-mod foreign;
-mod gaps;
 mod in_memory;
-mod lookup;
 mod merge;
-mod name_list;
-mod naming;
-mod node_list;
+mod names;
 mod options;
 mod points;
 mod signals;
 mod sites;
-mod source;
 mod text;
 mod write;
 
 use std::path::Path;
 
-pub use columns::Columns;
-use entries::Entries;
-pub use error::ReadError;
-use error::{Fault, Notes, count};
-pub use gaps::mark_gaps;
-pub use in_memory::{graph_from_edges, graph_from_matrix};
-pub use naming::match_labels;
-pub use node_list::{find_nodes, read_nodes};
-pub use options::{GraphOptions, Missing, OptionError, ReadAs, Repeats, Symmetrize, TableOptions};
-use points::Points;
-pub use signals::{Signals, read_signals, read_signals_with};
-pub use sites::{Sites, parse_sites, read_sites};
-pub use source::Source;
-pub use write::{Cell, Number, write_edge_list, write_graphml, write_matrix_market};
+use self::content::Content;
+use series::refuse;
+use series::stages::{Fault, Notes};
 
 use crate::Graph;
 
-/// What a file held, and what its user should know of how it was read.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Loaded<T> {
-    /// The content.
-    pub value: T,
-    /// One sentence for each thing that was dropped or decided. Each starts with the file's path,
-    /// if there was a file.
-    pub notes: Vec<String>,
-    /// The BLAKE3 hash of the bytes that were read, in hexadecimal. It is right for a pipe too,
-    /// which cannot be read twice. It is empty where nothing was read.
-    pub digest: String,
-}
-
-/// What a format's reader hands on.
-enum Content {
-    Entries(Entries),
-    Points(Points),
-}
+pub use in_memory::{graph_from_edges, graph_from_matrix};
+pub use names::{find_nodes, match_labels, read_nodes};
+pub use options::{GraphOptions, ReadAs, Repeats, Symmetrize};
+pub use series::{
+    Cell, Columns, Covariate, DateOrder, Form, Ignore, Loaded, Missing, Number, OptionError,
+    ReadError, Sites, Source, TableOptions, Where, mark_gaps,
+};
+pub use signals::{
+    Signals, parse_signals, parse_table, read_all_signals, read_signals, read_signals_with,
+    read_table,
+};
+pub use sites::{parse_covariates, parse_sites, read_covariates, read_sites};
+pub use write::{write_edge_list, write_graphml, write_matrix_market};
 
 /// Reads a graph from Matrix Market, an edge list, a dense table, MATLAB, NumPy or SciPy, GraphML
 /// or a table of coordinates, also in a workbook or as GeoJSON, any of them gzipped or not.
@@ -102,7 +78,36 @@ pub fn read_graph(path: &Path, options: &GraphOptions) -> Result<Loaded<Graph>, 
 /// # Errors
 /// As [`read_graph`].
 pub fn parse_graph(source: Source, options: &GraphOptions) -> Result<Loaded<Graph>, ReadError> {
-    let path = source.path.clone();
+    parse(source, options, |content, notes| content.into_graph(options, notes))
+}
+
+/// Reads coordinates as [`read_graph`] does with `points`, but joins none of them: the graph has
+/// no edges, and may have a single node.
+///
+/// # Errors
+/// If the file cannot be read, is malformed or ambiguous, or holds no point.
+pub fn read_points(path: &Path, options: &GraphOptions) -> Result<Loaded<Graph>, ReadError> {
+    parse_points(Source::read(path)?, options)
+}
+
+/// [`read_points`] of content that is in memory already.
+///
+/// # Errors
+/// As [`read_points`].
+pub fn parse_points(source: Source, options: &GraphOptions) -> Result<Loaded<Graph>, ReadError> {
+    let options = &GraphOptions { points: true, ..options.clone() };
+    parse(source, options, |content, notes| match content {
+        Content::Points(points) => points::into_graph(points, (false, None), notes),
+        Content::Entries(_) => refuse!("the file holds a graph: give a table of coordinates"),
+    })
+}
+
+fn parse(
+    source: Source,
+    options: &GraphOptions,
+    build: impl FnOnce(Content, &mut Notes) -> Result<Graph, Fault>,
+) -> Result<Loaded<Graph>, ReadError> {
+    let path = source.path().to_owned();
     source.parse(|bytes, notes| {
         let content = match binary::read(&bytes, options, notes)? {
             Some(content) => {
@@ -111,41 +116,6 @@ pub fn parse_graph(source: Source, options: &GraphOptions) -> Result<Loaded<Grap
             }
             None => text::read(bytes, options, notes)?,
         };
-        let mut graph = into_graph(content, options, notes)?;
-        graph.origin.path = Some(path);
-        Ok(graph)
+        Ok(build(content, notes)?.with_origin_path(path))
     })
-}
-
-fn into_graph(content: Content, options: &GraphOptions, notes: &mut Notes) -> Result<Graph, Fault> {
-    let graph = match content {
-        Content::Entries(entries) => entries.into_graph(options, notes)?,
-        Content::Points(points) => points.into_graph(options.neighbours, notes)?,
-    };
-    if !options.largest_component {
-        return Ok(graph);
-    }
-    let before = graph.nodes();
-    let graph = graph.into_largest_component()?;
-    if graph.nodes() < before {
-        let all = count(before, "node");
-        notes.push(format!("kept the largest component: {} of {all}", graph.nodes()));
-    }
-    Ok(graph)
-}
-
-fn load<T>(
-    path: &Path,
-    parse: impl FnOnce(Vec<u8>, &mut Notes) -> Result<T, Fault>,
-) -> Result<Loaded<T>, ReadError> {
-    Source::read(path)?.parse(parse)
-}
-
-/// Applies the readers' rules to data that came from no file.
-fn in_memory<T>(
-    make: impl FnOnce(&mut Notes) -> Result<T, Fault>,
-) -> Result<Loaded<T>, crate::Error> {
-    let mut notes = Notes::new();
-    let value = make(&mut notes).map_err(Fault::in_memory)?;
-    Ok(Loaded { value, notes, digest: String::new() })
 }

@@ -1,32 +1,9 @@
-//! What a user can tell the readers.
+//! What a user can tell the readers of graphs.
 
 use std::str::FromStr;
 
-use super::Columns;
-use super::error::quoted;
-
-/// An option's text that is not understood, and what it may be.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct OptionError(pub(super) String);
-
-/// The items between commas. Double quotes protect a comma inside one.
-pub(super) fn list(text: &str) -> Vec<String> {
-    let mut is_quoted = false;
-    let items = text.split(|c| {
-        is_quoted ^= c == '"';
-        c == ',' && !is_quoted
-    });
-    items.map(|item| item.replace('"', "").trim().to_owned()).filter(|i| !i.is_empty()).collect()
-}
-
-fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, OptionError> {
-    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-    found.map(|&(_, value)| value).ok_or_else(|| {
-        let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
-        OptionError(format!("{} is not one of {}", quoted(text), names.join(", ")))
-    })
-}
+use series::options::choice;
+use series::{Columns, Ignore, OptionError, TableOptions, Where};
 
 /// How to make one weight of the two directions of an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -63,30 +40,6 @@ impl FromStr for Repeats {
 
     fn from_str(text: &str) -> Result<Self, OptionError> {
         choice(text, &[("sum", Self::Sum), ("mean", Self::Mean), ("max", Self::Max)])
-    }
-}
-
-/// Further spellings of a missing reading, written `TEXT,…`. A number stands for its value,
-/// however it is spelled. `none` keeps −999 and its kin as readings.
-///
-/// ```
-/// let mut options = graphs::io::TableOptions::default();
-/// options.missing = "0,T,<0.1".parse()?;
-/// # Ok::<(), graphs::io::OptionError>(())
-/// ```
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Missing {
-    pub(super) spellings: Vec<String>,
-    pub(super) keeps_placeholders: bool,
-}
-
-impl FromStr for Missing {
-    type Err = OptionError;
-
-    fn from_str(text: &str) -> Result<Self, OptionError> {
-        let (none, spellings): (Vec<_>, _) =
-            list(text).into_iter().partition(|item| item.eq_ignore_ascii_case("none"));
-        Ok(Self { spellings, keeps_placeholders: !none.is_empty() })
     }
 }
 
@@ -134,28 +87,25 @@ pub struct GraphOptions {
     pub distances: bool,
     /// What an edge weighs that is listed several times.
     pub repeats: Option<Repeats>,
+    /// The rows to keep of a table of points.
+    pub filter: Where,
+    /// The columns to skip in a table of points.
+    pub ignore: Ignore,
+    /// Columns of a table of points that say something of each site, and are no coordinates.
+    pub covariates: Vec<String>,
 }
 
 impl GraphOptions {
+    /// Those options that concern any table.
+    pub(super) fn of_tables(&self) -> TableOptions {
+        let mut options = TableOptions::default();
+        (options.encoding, options.sheet) = (self.encoding.clone(), self.variable.clone());
+        (options.filter, options.ignore) = (self.filter.clone(), self.ignore.clone());
+        options.columns = self.columns.clone().with_facts(&self.covariates);
+        options
+    }
+
     pub(super) fn ignores_weights(&self) -> bool {
         self.weights.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("none"))
     }
-}
-
-/// How to read a table that names the nodes of a graph.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TableOptions {
-    /// As [`GraphOptions::encoding`].
-    pub encoding: Option<String>,
-    /// A second name for each node, such as another file's [`Signals::own_names`].
-    ///
-    /// [`Signals::own_names`]: super::Signals::own_names
-    pub aliases: Option<Vec<String>>,
-    /// As [`GraphOptions::columns`].
-    pub columns: Columns,
-    /// What else stands for a missing reading.
-    pub missing: Missing,
-    /// The sheet of a workbook. The default is the first.
-    pub sheet: Option<String>,
 }

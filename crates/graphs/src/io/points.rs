@@ -1,12 +1,13 @@
 //! From coordinates to a graph of nearest neighbours.
 
 use gsp_core::{Exec, Laplacian};
+use series::nodes::roster::{Names, Whole};
+use series::points::Points;
+use series::stages::{Fault, Notes, count, quoted};
+use series::{Loaded, Setting, message, refuse};
 
 use super::entries::check_size;
-use super::error::{Fault, Notes, count, quoted, refuse};
-use super::{Loaded, in_memory};
-use crate::attributes::Attributes;
-use crate::graph::{Names, Whole};
+use crate::error::in_memory;
 use crate::nearest::half_weights;
 use crate::{Error, Graph, Positions};
 
@@ -14,51 +15,36 @@ pub(super) const DEFAULT_NEIGHBOURS: usize = 6;
 /// The Gaussian weight of a remote point would vanish beside the others, and cut it off.
 const LEAST_WEIGHT: f64 = 1e-6;
 
-/// Named points, as a file has them.
-pub(super) struct Points {
-    /// Of all points, also of those that are left out.
-    pub(super) names: Names,
-    pub(super) dimensions: usize,
-    /// Row after row. Of degrees, the longitude comes first.
-    pub(super) values: Vec<f64>,
-    pub(super) is_degrees: bool,
-    /// The points that have no coordinates, in ascending order.
-    pub(super) left_out: Vec<usize>,
-    pub(super) attributes: Attributes,
-}
-
-impl Points {
-    /// The rows of a matrix.
-    pub(super) fn numbered(first: usize, dimensions: usize, values: Vec<f64>) -> Self {
-        let (names, (left_out, attributes)) = (Names::Numbered { first }, Default::default());
-        Self { names, dimensions, values, is_degrees: false, left_out, attributes }
-    }
-
-    pub(super) fn into_graph(
-        self,
-        neighbours: Option<usize>,
-        notes: &mut Notes,
-    ) -> Result<Graph, Fault> {
-        let all = self.values.len() / self.dimensions + self.left_out.len();
-        let kept: Vec<usize> =
-            (0..all).filter(|p| self.left_out.binary_search(p).is_err()).collect();
-        let name = |point: usize| quoted(&self.names.of(kept[point]));
-        let positions = Positions::named(self.dimensions, self.values, self.is_degrees, name)?;
+/// The graph of `points`. Unless they `are_joined`, it has no edges.
+pub(super) fn into_graph(
+    points: Points,
+    (are_joined, neighbours): (bool, Option<usize>),
+    notes: &mut Notes,
+) -> Result<Graph, Fault> {
+    let Points { names, dimensions, values, is_degrees, left_out, attributes } = points;
+    let all = values.len() / dimensions + left_out.len();
+    let kept: Vec<usize> = (0..all).filter(|p| left_out.binary_search(p).is_err()).collect();
+    let name = |point: usize| quoted(&names.of(kept[point]));
+    let positions = Positions::named(dimensions, values, is_degrees, name)?;
+    let mut graph = if are_joined {
         doubt_origin(&positions, name, notes);
         doubt_plane(&positions, notes);
-        let mut graph = join(positions, neighbours, &Exec::parallel(), notes)?;
-        graph.origin.attributes = self.attributes.into();
-        if self.left_out.is_empty() {
-            graph.names = self.names;
-        } else {
-            graph.names =
-                Names::Labels(kept.iter().map(|&p| self.names.of(p).into_owned()).collect());
-            let mut kept_as = vec![None; all];
-            kept.iter().zip(0..).for_each(|(&position, node)| kept_as[position] = Some(node));
-            graph.whole = Some(Whole { names: self.names, kept_as, reason: "without coordinates" });
-        }
-        Ok(graph)
+        join(positions, neighbours, &Exec::parallel(), notes)?
+    } else if kept.is_empty() {
+        refuse!("the file holds no point with coordinates: export it again");
+    } else {
+        Graph::new(Laplacian::from_edges(kept.len(), &[])?).with_positions(positions)?
+    };
+    graph.origin.attributes = attributes.into();
+    if left_out.is_empty() {
+        graph.names = names;
+    } else {
+        graph.names = Names::Labels(kept.iter().map(|&p| names.of(p).into_owned()).collect());
+        let mut kept_as = vec![None; all];
+        kept.iter().zip(0..).for_each(|(&position, node)| kept_as[position] = Some(node));
+        graph.whole = Some(Whole { names, kept_as, reason: "without coordinates".into() });
     }
+    Ok(graph)
 }
 
 impl Graph {
@@ -95,7 +81,11 @@ fn join(
     let nodes = positions.len();
     let neighbours = neighbours.unwrap_or(DEFAULT_NEIGHBOURS);
     if neighbours == 0 {
-        refuse!("the option `neighbours` is 0: use at least 1");
+        refuse!(
+            "";
+            Setting::new("neighbours");
+            " is 0: use at least 1"
+        );
     }
     if nodes < 2 {
         refuse!("found {}, but a graph needs at least 2", count(nodes, "point"));
@@ -117,17 +107,17 @@ fn join(
     }
     drop(arcs);
     let space = if positions.is_degrees() { " on the globe" } else { "" };
-    notes.push(format!("joined each of {nodes} points to its {neighbours} nearest{space}"));
+    notes.routine(format!("joined each of {nodes} points to its {neighbours} nearest{space}"));
     if first_at.len() < nodes {
         let copies = count(nodes - first_at.len(), "repeated point");
-        notes.push(format!("joined {copies} to the first at the same place, with weight 1"));
+        notes.changed(format!("joined {copies} to the first at the same place, with weight 1"));
     }
     let mut graph = Graph::new(Laplacian::from_edges(nodes, &edges)?).with_positions(positions)?;
     graph.is_from_positions = true;
     if let pieces @ 2.. = graph.laplacian().components().sizes.len() {
-        notes.push(format!(
-            "the points form {pieces} clusters that no edge joins. To join them, raise the option \
-             `neighbours`"
+        notes.doubted(message!(
+            "the points form {pieces} clusters that no edge joins. To join them, raise ";
+            Setting::new("neighbours")
         ));
     }
     Ok(graph)
@@ -156,7 +146,7 @@ fn doubt_origin(positions: &Positions, name: impl Fn(usize) -> String, notes: &m
         others().count() > 2 && offset(x).max(offset(y)) > 3.0 * (x.1 - x.0).max(y.1 - y.0)
     };
     if is_apart && others().count() > 1 {
-        notes.push(format!(
+        notes.doubted(format!(
             "{} at 0, 0, far from all others, and kept there: {}. If its place is unknown, leave its \
              coordinates empty",
             count(positions.len() - others().count(), "point"),
@@ -178,12 +168,12 @@ fn doubt_plane(positions: &Positions, notes: &mut Notes) {
         reach(longitude) <= 180.0 && reach(latitude) <= 90.0 && (is_regional || is_global)
     };
     if fits(x, y) || fits(y, x) {
-        notes.push(
-            "measured distances in the plane, but the coordinates could be degrees. If they are, \
-             give them in a table, and call them longitude and latitude in its header or in the \
-             option `columns` (--columns longitude=…,latitude=…)"
-                .to_owned(),
-        );
+        notes.doubted(message!(
+            "measured distances in the plane, but the coordinates could be degrees. If they \
+             are, give them in a table, and call them longitude and latitude in its header or \
+             in ";
+            Setting::to("columns", "longitude=…,latitude=…")
+        ));
     }
 }
 

@@ -1,43 +1,12 @@
 //! Writing graphs in forms that [`read_graph`](super::read_graph) reads back exactly.
 
-use std::fmt;
 use std::io::{self, BufWriter, Write};
 
 use gsp_core::Laplacian;
 use quick_xml::escape::escape;
+use series::{Cell, Number};
 
 use crate::Graph;
-use crate::output::guard_cell;
-
-/// Shows a number in the fewest digits that read back exactly, with an exponent when it is very
-/// small or very large.
-///
-/// ```
-/// use graphs::io::Number;
-///
-/// assert_eq!(format!("{} {}", Number(0.25), Number(1e-300)), "0.25 1e-300");
-/// ```
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Number(pub f64);
-
-impl Number {
-    /// The text of a number that needs no exponent, some times faster than through `Display`.
-    #[inline]
-    pub(super) fn plain(self, digits: &mut zmij::Buffer) -> Option<&str> {
-        let text = (1e-4..1e15).contains(&self.0.abs()).then(|| digits.format_finite(self.0))?;
-        Some(text.strip_suffix(".0").unwrap_or(text))
-    }
-}
-
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0 == 0.0 || (1e-5..1e16).contains(&self.0.abs()) {
-            write!(f, "{}", self.0)
-        } else {
-            write!(f, "{:e}", self.0)
-        }
-    }
-}
 
 /// Writes the adjacency matrix as `coordinate real symmetric` Matrix Market.
 ///
@@ -99,28 +68,4 @@ pub fn write_graphml(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(out, "</graph>\n</graphml>")?;
     out.flush()
-}
-
-/// Shows a user's text as one CSV cell that stays text: a spreadsheet does not run it, and the
-/// readers take no part of it for a separator or a comment.
-///
-/// ```
-/// use graphs::io::Cell;
-///
-/// assert_eq!(format!("{},{}", Cell("=A1"), Cell("Paris; 5e")), "'=A1,\"Paris; 5e\"");
-/// ```
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Cell<'a>(pub &'a str);
-
-impl fmt::Display for Cell<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = guard_cell(self.0);
-        if text.contains([',', ';', '|', '"', '\t', '\r', '\n', '{'])
-            || text.starts_with(['#', '%', '`', '<', '*', '(', '['])
-        {
-            write!(f, "\"{}\"", text.replace('"', "\"\""))
-        } else {
-            f.write_str(&text)
-        }
-    }
 }

@@ -13,7 +13,7 @@ fn entries_give_the_graph_of_the_same_file() {
     let mut options = GraphOptions::default();
     let directed = vec![(0, 1, 1.0), (1, 0, 3.0), (1, 2, 4.0)];
     let refusal = graph_from_matrix(3, directed.clone(), None, &options).unwrap_err();
-    assert!(refusal.to_string().contains("`symmetrize`"));
+    assert!(refusal.to_string().contains("`symmetrize=\"mean\"`"));
     assert!(graph_from_matrix(2, directed.clone(), None, &options).is_err());
     assert!(graph_from_matrix(2, vec![(0, 1, -1.0)], None, &options).is_err());
     assert!(graph_from_matrix(2, vec![], Some(vec!["a".into(); 2]), &options).is_err());

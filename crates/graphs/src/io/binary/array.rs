@@ -1,14 +1,17 @@
 //! A binary file's matrices: choosing one, and reading it as entries or as points.
 
 use gsp_core::ensure_memory;
+use series::files::bytes::Values;
+use series::files::foreign;
+use series::nodes::roster::Names;
+use series::points::Points;
+use series::stages::{Fault, Notes, quoted, some_of};
+use series::{Setting, refuse};
 
-use super::bytes::Values;
 use crate::Positions;
-use crate::graph::Names;
+use crate::io::content::Content;
 use crate::io::entries::{Entries, Listing, check_size, check_square};
-use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
-use crate::io::points::Points;
-use crate::io::{Content, GraphOptions, foreign};
+use crate::io::options::GraphOptions;
 
 /// What GSPBOX, PyGSP, the SuiteSparse collection and NetworkX call the nodes' coordinates.
 pub(super) const COORDINATE_NAMES: [&str; 5] = ["coords", "coord", "coordinates", "xy", "pos"];
@@ -37,6 +40,24 @@ pub(super) struct Matrix<'a> {
     pub(super) columns: usize,
     pub(super) storage: Storage<'a>,
     pub(super) values: Values<'a>,
+}
+
+/// What a file holds.
+pub(super) struct Variables<'a> {
+    /// The real matrices. A struct's field is called `struct.field`, and a lone matrix nothing.
+    pub(super) matrices: Vec<(String, Matrix<'a>)>,
+    /// NumPy's vectors, each as one row.
+    pub(super) vectors: Vec<(String, Matrix<'a>)>,
+    /// NumPy's vectors of text.
+    pub(super) texts: Vec<(String, Vec<String>)>,
+    /// The number of a matrix' first row.
+    pub(super) first: usize,
+}
+
+impl<'a> Variables<'a> {
+    pub(super) fn of(matrices: Vec<(String, Matrix<'a>)>, first: usize) -> Self {
+        Self { matrices, vectors: Vec::new(), texts: Vec::new(), first }
+    }
 }
 
 impl Matrix<'_> {
@@ -107,10 +128,9 @@ impl Matrix<'_> {
     fn places(&self) -> Result<Vec<f64>, Fault> {
         if !self.could_be_points() {
             refuse!(
-                "the matrix is {} × {}, but coordinates are a dense matrix of 2 or 3 columns. \
-                 For an adjacency matrix, leave out the option `points`",
-                self.rows,
-                self.columns
+                "the matrix is {} × {}, but coordinates are a dense matrix of 2 or 3 columns. For \
+                 an adjacency matrix, leave out ", self.rows, self.columns;
+                Setting::new("points")
             );
         }
         check_size(self.rows as u64, 0)?;
@@ -179,17 +199,18 @@ pub(super) fn choose(
             let held = if variables.is_empty() { "none".to_owned() } else { some_of(shapes) };
             refuse!(
                 "the file holds {lacking}; its real matrices are: {held}. Save the adjacency \
-                 matrix in it, or use the option `points` for coordinates"
+                 matrix in it, or use ";
+                Setting::new("points");
+                " for coordinates"
             );
         }
         _ => refuse!(
-            "the file holds several matrices that could be the graph: {}. \
-             Name one with the option `variable` (--variable NAME)",
-            some_of(candidates.iter().map(|(name, _)| name))
+            "the file holds several matrices that could be the graph: {}. Name one with ", some_of(candidates.iter().map(|(name, _)| name));
+            Setting::to("variable", "NAME")
         ),
     };
     if wanted != Some(name) && variables.len() > 1 {
-        notes.push(format!("read the variable {}", quoted(name)));
+        notes.assumed(format!("read the variable {}", quoted(name)));
     }
     let mut content = matrix.content(first, options)?;
     if let Content::Entries(entries) = &mut content {

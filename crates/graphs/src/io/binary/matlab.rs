@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use flate2::bufread::ZlibDecoder;
+use series::files::bytes::{Cursor, Scalar, Values};
+use series::files::source::Budget;
+use series::limits::MAX_NESTING;
+use series::refuse;
+use series::stages::Fault;
 
-use super::Variables;
-use super::array::{Matrix, Storage};
-use super::bytes::{Cursor, Scalar, Values};
-use crate::io::error::{Fault, refuse};
-use crate::io::source::Budget;
-use crate::limits::MAX_NESTING;
+use super::array::{Matrix, Storage, Variables};
 
 const HEADER_BYTES: u64 = 128;
 // Element types.

@@ -4,36 +4,19 @@
 //! against the bytes that it has before anything is allocated.
 
 mod array;
-mod bytes;
+
 mod matlab;
 mod numpy;
 mod readings;
-pub(super) mod zip;
 
-use array::Matrix;
-pub(super) use readings::Readings;
+use series::cells::workbook::is_workbook;
+use series::files::zip;
+use series::readings::Array;
+use series::stages::{Fault, Notes};
 
-use super::error::{Fault, Notes};
-use super::text::is_workbook;
-use super::{Content, GraphOptions};
-
-/// What a file holds.
-struct Variables<'a> {
-    /// The real matrices. A struct's field is called `struct.field`, and a lone matrix nothing.
-    matrices: Vec<(String, Matrix<'a>)>,
-    /// NumPy's vectors, each as one row.
-    vectors: Vec<(String, Matrix<'a>)>,
-    /// NumPy's vectors of text.
-    texts: Vec<(String, Vec<String>)>,
-    /// The number of a matrix' first row.
-    first: usize,
-}
-
-impl<'a> Variables<'a> {
-    fn of(matrices: Vec<(String, Matrix<'a>)>, first: usize) -> Self {
-        Self { matrices, vectors: Vec::new(), texts: Vec::new(), first }
-    }
-}
+use self::array::Variables;
+use super::content::Content;
+use super::options::GraphOptions;
 
 /// Hands the file's variables to `take`. `None` if the bytes are in none of these formats.
 fn open<T>(
@@ -66,11 +49,11 @@ pub(super) fn read(
 
 /// The array that is `wanted`, or else the only one with a side that `fits` the nodes. `None` if
 /// the bytes are in none of these formats.
-pub(super) fn read_readings(
+pub(super) fn read_array(
     bytes: &[u8],
     wanted: Option<&str>,
     fits: &dyn Fn(usize) -> bool,
     notes: &mut Notes,
-) -> Result<Option<Readings>, Fault> {
+) -> Result<Option<Array>, Fault> {
     open(bytes, |variables| readings::choose(&variables, wanted, fits, notes))
 }

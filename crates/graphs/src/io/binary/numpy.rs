@@ -1,11 +1,12 @@
 //! NumPy's `.npy` and `.npz`, and the sparse matrices of SciPy's `save_npz`.
 
-use super::Variables;
-use super::array::{Matrix, Storage};
-use super::bytes::{Cursor, Scalar, Values};
-use super::zip;
-use crate::io::error::{Fault, quoted, refuse};
-use crate::io::source::Budget;
+use series::files::bytes::{Cursor, Scalar, Values};
+use series::files::source::Budget;
+use series::files::zip;
+use series::refuse;
+use series::stages::{Fault, quoted};
+
+use super::array::{Matrix, Storage, Variables};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 

@@ -1,26 +1,19 @@
 //! Choosing the array of a binary file that holds readings.
 
-use super::Variables;
-use super::array::{COORDINATE_NAMES, Matrix};
-use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
-use crate::io::text::headings::{self, is_naming_heading, is_one_of, is_time_heading};
+use series::readings::Array;
+use series::stages::{Fault, Notes, quoted, some_of};
+use series::words::headings;
+use series::words::headings::{is_naming_heading, is_one_of, is_time_heading};
+use series::{Setting, refuse};
 
-/// A dense array of readings.
-pub(in crate::io) struct Readings {
-    pub(in crate::io) rows: usize,
-    pub(in crate::io) columns: usize,
-    /// Row after row.
-    pub(in crate::io) values: Vec<f64>,
-    /// The nodes' names, if the file has them beside the array.
-    pub(in crate::io) names: Option<Vec<String>>,
-}
+use super::array::{COORDINATE_NAMES, Matrix, Variables};
 
 pub(super) fn choose(
     variables: &Variables,
     wanted: Option<&str>,
     fits: &dyn Fn(usize) -> bool,
     notes: &mut Notes,
-) -> Result<Readings, Fault> {
+) -> Result<Array, Fault> {
     let all = || variables.matrices.iter().chain(&variables.vectors);
     let field = |name: &str| name.rsplit('.').next().unwrap_or(name).to_owned();
     let is_naming = |name: &str| {
@@ -52,9 +45,10 @@ pub(super) fn choose(
     let [(name, matrix)] = candidates[..] else {
         let shapes = all().map(|(name, m)| format!("{name} ({} × {})", m.rows, m.columns));
         refuse!(
-            "cannot tell which array holds the readings, with a row or a column for each node. \
-             Name it in the option `columns` (--columns value=NAME); the file has: {}",
-            some_of(shapes)
+            "cannot tell which array holds the readings, with a row or a column for each \
+             node. Name it in ";
+            Setting::to("columns", "value=NAME");
+            format!("; the file has: {}", some_of(shapes))
         );
     };
     if !matrix.is_dense() || matrix.rows == 0 || matrix.columns == 0 {
@@ -63,12 +57,12 @@ pub(super) fn choose(
         );
     }
     if all().count() > 1 && wanted != Some(name) {
-        notes.push(format!("read the variable {}", quoted(name)));
+        notes.assumed(format!("read the variable {}", quoted(name)));
     }
     let (rows, columns) = (matrix.rows, matrix.columns);
     let names = names.filter(|(_, all)| [rows, columns].contains(&all.len()));
-    notes.extend(
-        names.as_ref().map(|(name, _)| format!("took the nodes' names from {}", quoted(name))),
-    );
-    Ok(Readings { rows, columns, values: matrix.dense()?, names: names.map(|(_, all)| all) })
+    if let Some((name, _)) = &names {
+        notes.assumed(format!("took the nodes' names from {}", quoted(name)));
+    }
+    Ok(Array { rows, columns, values: matrix.dense()?, names: names.map(|(_, all)| all) })
 }

@@ -2,15 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::labels::distinct_names;
-use super::number::{is_number, is_text, whole_number};
-use super::rows::Row;
-use super::table::Table;
-use crate::graph::Names;
-use crate::io::ReadAs;
+use series::cells::rows::Row;
+use series::cells::table::Table;
+use series::nodes::roster::{Names, distinct_names};
+use series::stages::{Fault, Notes, count, quoted};
+use series::words::number::{is_number, is_text, whole_number};
+use series::{Setting, message, refuse, unguard_cell};
+
 use crate::io::entries::{Entries, Listing, check_size};
-use crate::io::error::{Fault, Notes, count, quoted, refuse};
-use crate::output::unguard_cell;
+use crate::io::options::ReadAs;
 
 /// An edge list without a header has at most this many columns.
 const WIDEST_EDGE_LIST: usize = 4;
@@ -139,8 +139,9 @@ fn is_small_matrix(table: &Table, shape: Shape, notes: &mut Notes) -> bool {
     if !is_clear && (is_matrix || header.is_empty() && !shape.has_row_labels && shape.nodes > 2) {
         let (read, other) =
             if is_matrix { ("an adjacency matrix", "edges") } else { ("an edge list", "matrix") };
-        notes.push(format!(
-            "read this small table as {read}. If it is not, set the option `read-as` to {other}"
+        notes.assumed(message!(
+            "read this small table as {read}. If it is not, set ";
+            Setting::to("read-as", other)
         ));
     }
     is_matrix
@@ -188,7 +189,7 @@ pub(super) fn read(table: &Table, shape: Shape, notes: &mut Notes) -> Result<Ent
     }
     numbers.finish(notes)?;
     if blanks > 0 {
-        notes.push(format!("read {} as no edge", count(blanks, "empty cell")));
+        notes.assumed(format!("read {} as no edge", count(blanks, "empty cell")));
     }
     if has_row_labels {
         let of_rows =
@@ -227,7 +228,7 @@ fn match_rows(
     match by(str::to_owned).or_else(|_| by(str::to_lowercase)) {
         Ok(order) => Ok(order),
         Err(_) if is_numbered_from(0) || is_numbered_from(1) => {
-            notes.push("took the numbered rows to be in the order of the columns".to_owned());
+            notes.assumed("took the numbered rows to be in the order of the columns");
             Ok((0..nodes as u32).collect())
         }
         Err((label, line)) => refuse!(

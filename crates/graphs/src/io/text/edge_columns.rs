@@ -2,16 +2,20 @@
 
 use std::collections::HashSet;
 
+use series::cells::rows::Row;
+use series::cells::table::Table;
+use series::options::columns::Role;
+use series::stages::{Fault, Notes, count};
+use series::words::headings;
+use series::words::headings::{edge_ends, is_link_heading, may_be_edge_ends, paired_ends};
+use series::words::number::{is_number, is_text, whole_number};
+use series::{Columns, Setting, refuse};
+
 use super::edge_ends::{check_first_two, chosen_ends, named_ends};
-use super::edge_weights::{self, Attribute, dict_items, is_dict};
-use super::headings::{self, edge_ends, is_link_heading, may_be_edge_ends, paired_ends};
-use super::number::{is_number, is_text, whole_number};
-use super::rows::Row;
-use super::table::Table;
-use crate::io::GraphOptions;
-use crate::io::columns::{Columns, Role};
+use super::edge_weights;
+use super::edge_weights::{Attribute, dict_items, is_dict};
 use crate::io::entries::Weights;
-use crate::io::error::{Fault, Notes, count, refuse};
+use crate::io::options::GraphOptions;
 
 /// Which cells of a row mean what.
 pub(super) struct Layout {
@@ -87,7 +91,7 @@ pub(super) fn find(
     let header_row = header_row(table, &options.columns);
     let mut first_row = header_row.map_or(0, |row| row + 1);
     if let Some(row @ 1..) = header_row {
-        notes.push(format!(
+        notes.skipped(format!(
             "skipped what stands above the header on line {}",
             table.sample[row].line
         ));
@@ -105,7 +109,7 @@ pub(super) fn find(
         && headings::is_units_row(&units.cells, &columns.ends)
         && (columns.weight.is_some() || units.cell(columns.ends[0]) == units.cell(columns.ends[1]))
     {
-        notes.push(format!("skipped the units on line {}", units.line));
+        notes.skipped(format!("skipped the units on line {}", units.line));
         first_row += 1;
     }
     let edges = &table.sample[first_row..];
@@ -119,8 +123,10 @@ pub(super) fn find(
     {
         refuse!(
             at edges[0].line,
-            "the first two columns hold fractions, not the names of nodes. For coordinates, use \
-             the option `points` (--points); for edges, add the header source,target"
+            "the first two columns hold fractions, not the names of nodes. For coordinates, \
+             use ";
+            Setting::new("points");
+            "; for edges, add the header source,target"
         );
     }
     Ok(Layout { first_row, ..columns })
@@ -199,8 +205,9 @@ fn unnamed_columns(
                 Some(column - 1)
             }
             _ => refuse!(
-                "the file has no header and {width} columns: set the option `weights` to the \
-                 number of a column that is no end, or to none"
+                "the file has no header and {width} columns: set ";
+                Setting::new("weights");
+                " to the number of a column that is no end, or to none"
             ),
         },
         None if width > 4 && options.read_as.is_none() && chosen.is_none() => refuse!(
@@ -212,7 +219,7 @@ fn unnamed_columns(
         None if banner.contains(&"unweighted") => None,
         None => {
             if let Some(column) = next.filter(|_| width > 3) {
-                notes.push(format!(
+                notes.assumed(format!(
                     "read column {} as the weights, and ignored the others",
                     column + 1
                 ));

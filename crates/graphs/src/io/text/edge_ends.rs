@@ -2,17 +2,17 @@
 
 use std::collections::HashSet;
 
-use super::edge_weights::is_dict;
-use super::headings::{self, edge_ends, is_link_heading, paired_ends};
-use super::number::{is_number, is_text, whole_number};
-use super::rows::Row;
-use super::table::Table;
-use crate::io::GraphOptions;
-use crate::io::columns::{Columns, Role};
-use crate::io::error::{Fault, Notes, quoted, refuse};
+use series::cells::rows::Row;
+use series::cells::table::Table;
+use series::options::columns::Role;
+use series::stages::{Fault, Notes, quoted};
+use series::words::headings;
+use series::words::headings::{edge_ends, is_link_heading, paired_ends};
+use series::words::number::{is_number, is_text, whole_number};
+use series::{Columns, Setting, message, refuse};
 
-const CHOOSE_ENDS: &str = "set the option `columns` (--columns source=…,target=…), by heading or \
-    by number";
+use super::edge_weights::is_dict;
+use crate::io::options::GraphOptions;
 
 /// Whether the table is surely no matrix, since its ends are chosen or its header names them.
 pub(super) fn names_ends(table: &Table, chosen: &Columns) -> bool {
@@ -35,7 +35,11 @@ pub(super) fn chosen_ends(top: &Row, chosen: &Columns) -> Result<Option<[usize; 
     chosen.check(&roles, &top.cells)?;
     let ends = chosen.ends(&top.cells).filter(|[from, to]| from != to);
     if ends.is_none() && roles.iter().any(|&role| chosen.choice(role).is_some()) {
-        refuse!("an edge has two ends, in two columns: {CHOOSE_ENDS}");
+        refuse!(
+            "an edge has two ends, in two columns: set ";
+            Setting::to("columns", "source=…,target=…");
+            ", by heading or by number"
+        );
     }
     Ok(ends)
 }
@@ -87,8 +91,9 @@ pub(super) fn named_ends(
         && options.columns.axes(&header.cells).is_some()
     {
         refuse!(
-            "this is a table of coordinates: use the option `points` (--points) to join nearest \
-             neighbours"
+            "this is a table of coordinates: use ";
+            Setting::new("points");
+            " to join nearest neighbours"
         );
     }
     let has_ids = !headings::has_word(header.cell(1), "parent next neighbour neighbor downstream")
@@ -108,15 +113,18 @@ pub(super) fn named_ends(
         {
             refuse!(
                 "cannot tell which columns hold an edge's two ends: call them source and target, \
-                 or {CHOOSE_ENDS}"
+                 or set ";
+                Setting::to("columns", "source=…,target=…");
+                ", by heading or by number"
             )
         }
         _ => [0, 1],
     };
     let [from, to] = ends.map(|end| quoted(header.cell(end)));
-    notes.push(format!(
-        "read line {} as a header, with edges from {from} to {to}. For other ends, {CHOOSE_ENDS}",
-        header.line
+    notes.assumed(message!(
+        "read line {} as a header, with edges from {from} to {to}. For other ends, set ", header.line;
+        Setting::to("columns", "source=…,target=…");
+        ", by heading or by number"
     ));
     Ok(ends)
 }
@@ -126,11 +134,14 @@ pub(super) fn check_first_two(table: &Table, notes: &mut Notes) -> Result<(), Fa
     match link_ids(&table.sample) {
         LinkIds::Likely => refuse!(
             at table.sample[0].line,
-            "the first column may be each link's own id, and the next two its ends. To say which \
-             columns are the ends, set the option `columns` (--columns source=2,target=3)"
+            "the first column may be each link's own id, and the next two its ends. To say \
+             which columns are the ends, set ";
+            Setting::to("columns", "source=2,target=3")
         ),
-        LinkIds::Possible => notes.push(format!(
-            "read columns 1 and 2 as an edge's ends. If the first is its own id, {CHOOSE_ENDS}"
+        LinkIds::Possible => notes.assumed(message!(
+            "read columns 1 and 2 as an edge's ends. If the first is its own id, set ";
+            Setting::to("columns", "source=…,target=…");
+            ", by heading or by number"
         )),
         LinkIds::Unlikely => {}
     }

@@ -3,17 +3,19 @@
 use std::mem::take;
 
 use gsp_core::Edge;
+use series::cells::rows::{Row, Rows, SPACES};
+use series::cells::table::Table;
+use series::stages::{Fault, Notes, count, quoted};
+use series::words::headings;
+use series::words::number::{Numbers, is_missing, is_text};
+use series::{Message, Setting, refuse};
 
-use super::edge_columns::{self, Layout, konect_banner};
-use super::edge_weights::{self, dict_items, is_dict, truth};
-use super::headings;
+use super::edge_columns::{Layout, konect_banner};
+use super::edge_weights::{dict_items, is_dict, truth};
 use super::labels::Labels;
-use super::number::{Numbers, is_missing, is_text};
-use super::rows::{Row, Rows, SPACES};
-use super::table::Table;
-use crate::io::GraphOptions;
+use super::{edge_columns, edge_weights};
 use crate::io::entries::{Entries, Listing, check_size};
-use crate::io::error::{Fault, Notes, count, quoted, refuse};
+use crate::io::options::GraphOptions;
 
 /// The edges that have been read so far.
 struct Reader<'a> {
@@ -80,7 +82,7 @@ impl<'a> Reader<'a> {
         let Layout { ends, width, .. } = self.layout;
         if ends.iter().any(|&end| row.cell(end).is_empty()) {
             if headings::is_one_of(row.cell(0), "total totals sum") {
-                notes.push(format!("skipped the totals on line {}", row.line));
+                notes.skipped(format!("skipped the totals on line {}", row.line));
                 return Ok(());
             }
             let found = quoted(row.cells.join(" ").trim());
@@ -116,7 +118,8 @@ impl<'a> Reader<'a> {
         }
         if self.list.len() > before {
             let lines = count(self.list.len() - before, "line");
-            notes.push(format!("read {lines} with a node's name such as #3 first as no comment"));
+            notes
+                .assumed(format!("read {lines} with a node's name such as #3 first as no comment"));
         }
         Ok(doubtful)
     }
@@ -131,8 +134,11 @@ impl<'a> Reader<'a> {
             };
             cell = value;
         }
-        let ignore = "Give each edge a positive weight, or 0 for no edge, or set the option \
-            `weights` to none to ignore them all";
+        let ignore = || {
+            let advice =
+                "Give each edge a positive weight, or 0 for no edge, or ignore them all with ";
+            Message::from(advice).then(Setting::to("weights", "none"))
+        };
         match self.numbers.parse(cell, row.line).or_else(|| truth(cell)) {
             Some(weight) if weight >= 0.0 && weight.is_finite() => Ok(weight),
             _ if self.layout.first_row == 0 && row.cells.len() <= column => refuse!(
@@ -140,14 +146,16 @@ impl<'a> Reader<'a> {
                 "the weight is missing. Give every row one edge, and the same columns"
             ),
             _ if is_missing(cell) && cell.parse::<f64>().is_err() => {
-                refuse!(at row.line, "the weight is missing. {ignore}")
+                refuse!(at row.line, "the weight is missing. "; ignore())
             }
             Some(weight) if weight < 0.0 => {
-                refuse!(at row.line, "the weight {cell} is negative. {ignore}")
+                refuse!(at row.line, "the weight {cell} is negative. "; ignore())
             }
-            Some(_) => refuse!(at row.line, "the weight {} is not finite. {ignore}", quoted(cell)),
+            Some(_) => {
+                refuse!(at row.line, "the weight {} is not finite. ", quoted(cell); ignore())
+            }
             None if self.layout.first_row > 0 => {
-                refuse!(at row.line, "the weight {} is not a number. {ignore}", quoted(cell))
+                refuse!(at row.line, "the weight {} is not a number. ", quoted(cell); ignore())
             }
             // Without a header, the word may be an end, or the rest of a name.
             None => refuse!(
@@ -167,7 +175,7 @@ fn doubt_first_edge(first: &Row, list: &[Edge], labels: usize, notes: &mut Notes
     let is_counts = first.cell(1).parse() == Ok(list.len() - 1)
         && first.cell(0).parse().is_ok_and(|nodes: usize| nodes.abs_diff(labels) <= 2);
     if is_counts || (is_apart && is_text(first.cell(0)) && is_text(first.cell(1))) {
-        notes.push(format!(
+        notes.assumed(format!(
             "read line {} as an edge. If it is a header, change it to source and target",
             first.line
         ));

@@ -1,8 +1,11 @@
 //! Which column or attribute of the edges holds their weights.
 
-use super::headings::{self, DISTANCE, WEIGHT, has_word, is_one_of};
-use crate::io::GraphOptions;
-use crate::io::error::{Fault, Notes, count, quoted, refuse, some_of};
+use series::stages::{Fault, Notes, count, quoted, some_of};
+use series::words::headings;
+use series::words::headings::{DISTANCE, WEIGHT, has_word, is_one_of};
+use series::{Setting, message, refuse};
+
+use crate::io::options::GraphOptions;
 
 /// A column of an edge list, or an attribute of edges in GraphML or in NetworkX's dicts.
 pub(super) struct Attribute<'a> {
@@ -29,10 +32,9 @@ pub(super) fn choose(
     let chosen = match &options.weights {
         Some(wanted) => match names.iter().position(|name| name.eq_ignore_ascii_case(wanted)) {
             None => refuse!(
-                "edges have no column or attribute {}: set the option `weights` to none{}{}",
-                quoted(wanted),
-                if names.is_empty() { "" } else { ", or to one of " },
-                some_of(&names)
+                "edges have no column or attribute {}: set ", quoted(wanted);
+                Setting::to("weights", "none");
+                format!("{}{}", if names.is_empty() { "" } else { ", or to one of " }, some_of(&names))
             ),
             found => found,
         },
@@ -41,9 +43,8 @@ pub(super) fn choose(
             let found = as_distance().or(headings::find(&names, WEIGHT)).or(only);
             if found.is_none() && !names.is_empty() {
                 refuse!(
-                    "cannot tell which of {} holds the distances: name it in the option `weights` \
-                     (--weights NAME)",
-                    some_of(&names)
+                    "cannot tell which of {} holds the distances: name it in ", some_of(&names);
+                    Setting::to("weights", "NAME")
                 );
             }
             found
@@ -51,22 +52,25 @@ pub(super) fn choose(
         None => headings::find(&names, WEIGHT),
     };
     match chosen.map(|index| names[index]) {
-        Some(name) if options.distances => notes.push(format!("took the distances from {}", quoted(name))),
-        Some(name) if has_word(name, DISTANCE) => notes.push(format!(
-            "read {} as how alike two nodes are. If it is a distance, set the option `distances` \
-             (--distances)",
-            quoted(name)
+        Some(name) if options.distances => {
+            notes.assumed(format!("took the distances from {}", quoted(name)))
+        }
+        Some(name) if has_word(name, DISTANCE) => notes.doubted(message!(
+            "read {} as how alike two nodes are. If it is a distance, set ", quoted(name);
+            Setting::new("distances")
         )),
         Some(name) if options.weights.is_none() && !is_one_of(name, "weight weights") => {
-            notes.push(format!(
-                "took the weights from {}. For another, or none, set the option `weights`",
-                quoted(name)
+            notes.assumed(message!(
+                "took the weights from {}. For another, or none, set ", quoted(name);
+                Setting::new("weights")
             ));
         }
-        None if numeric().next().is_some() => notes.push(format!(
-            "nothing is called weight, so every edge has weight 1. To use one of {}, name it in the \
-             option `weights`; if it is a distance, also set the option `distances` (--distances)",
-            some_of(numeric().map(|index| names[index]))
+        None if numeric().next().is_some() => notes.assumed(message!(
+            "nothing is called weight, so every edge has weight 1. To use one of {}, name it \
+             in ", some_of(numeric().map(|index| names[index]));
+            Setting::new("weights");
+            "; if it is a distance, also set ";
+            Setting::new("distances")
         )),
         _ => {}
     }
@@ -83,7 +87,7 @@ pub(super) fn note_unweighted(
     if options.distances {
         refuse!("the distance is missing for {edges}: give every edge one");
     }
-    notes.push(format!("gave weight 1 to {edges} without one"));
+    notes.changed(format!("gave weight 1 to {edges} without one"));
     Ok(())
 }
 

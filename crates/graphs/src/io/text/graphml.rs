@@ -4,14 +4,17 @@ use std::collections::HashMap;
 
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
+use series::cells::geojson::is_geographic;
+use series::limits::MAX_NESTING;
+use series::stages::{Fault, Notes, quoted};
+use series::words::headings::{DISTANCE, has_word, is_one_of};
+use series::{Setting, refuse};
 
-use super::edge_weights::{self, Attribute, truth};
+use super::edge_weights;
+use super::edge_weights::{Attribute, truth};
 use super::graphml_nodes::{Fact, Nodes};
-use super::headings::{DISTANCE, has_word, is_one_of};
-use crate::io::GraphOptions;
 use crate::io::entries::{Entries, Listing, Weights, check_size};
-use crate::io::error::{Fault, Notes, quoted, refuse};
-use crate::limits::MAX_NESTING;
+use crate::io::options::GraphOptions;
 
 /// What a `<key>` declares its data to be.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -291,7 +294,7 @@ impl Parser<'_> {
             }
             (Role::OfEdge(index), ..) => self.attributes[index].default = Some(text.to_owned()),
             (Role::OfNode(fact), _, Some(node)) => self.nodes.set(node, fact, text),
-            (Role::Crs, ..) => self.nodes.are_degrees = super::geojson::is_geographic(text),
+            (Role::Crs, ..) => self.nodes.are_degrees = is_geographic(text),
             _ => {}
         }
         Ok(())
@@ -307,7 +310,7 @@ impl Parser<'_> {
             edge_weights::note_unweighted(unweighted, self.options, self.notes)?;
         }
         if self.is_directed {
-            self.notes.push("the graph is directed, and its directions are dropped".to_owned());
+            self.notes.skipped("the graph is directed, and its directions are dropped");
         }
         let list =
             self.edges.into_iter().map(|(a, b, weight)| (a, b, weight.or(default).unwrap_or(1.0)));
@@ -327,8 +330,8 @@ fn weight(text: &str) -> Result<f64, Fault> {
     match text.parse().ok().or_else(|| truth(text)) {
         Some(weight) => Ok(weight),
         None => refuse!(
-            "the weight {} is not a number: correct it, or set the option `weights` to none",
-            quoted(text)
+            "the weight {} is not a number: correct it, or set ", quoted(text);
+            Setting::to("weights", "none")
         ),
     }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::headings::{LATITUDE, LONGITUDE, is_one_of};
+use series::nodes::roster::{Attributes, Column, Names};
+use series::refuse;
+use series::stages::{Fault, Notes, quoted};
+use series::words::headings::{LATITUDE, LONGITUDE, is_one_of};
+
 use super::labels::Labels;
 use crate::Positions;
-use crate::attributes::{Attributes, Column};
-use crate::graph::Names;
-use crate::io::error::{Fault, Notes, quoted, refuse};
 
 /// The headings of a node's names, the best first.
 const NAMES: [&str; 3] = ["name", "label", "drawn label"];
@@ -96,8 +97,7 @@ impl Nodes {
         };
         let by_crs = || {
             let positions = on(0..2, true).filter(|_| self.are_degrees)?;
-            notes
-                .push("read x and y as longitude and latitude, as the graph's crs says".to_owned());
+            notes.assumed("read x and y as longitude and latitude, as the graph's crs says");
             Some(positions)
         };
         let plain = || [0..3, 0..2, 5..7].into_iter().find_map(|axes| on(axes, false));
@@ -105,7 +105,7 @@ impl Nodes {
         if positions.is_none()
             && self.nodes.iter().any(|node| node.axes[0].is_finite() || node.axes[4].is_finite())
         {
-            notes.push("ignored the coordinates, since some node lacks them".to_owned());
+            notes.skipped("ignored the coordinates, since some node lacks them");
         }
         positions
     }

@@ -1,15 +1,15 @@
 //! Numbering the nodes that a file calls by labels.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use gsp_core::{Edge, ensure_memory};
+use series::nodes::roster::{Names, distinct_names};
+use series::refuse;
+use series::stages::{Fault, Notes, quoted, some_of};
+use series::words::number::{is_missing, whole_number};
 
-use super::number::{is_missing, whole_number};
-use crate::graph::Names;
 use crate::io::entries::check_size;
-use crate::io::error::{Fault, Notes, quoted, refuse, some_of};
-use crate::output::unguard_cell;
 
 const UNSEEN: u32 = u32::MAX;
 /// A label in the list and in the map while they grow, and as the graph's `String`.
@@ -90,13 +90,13 @@ impl<'a> Labels<'a> {
                 );
             }
             if words().next().is_some() {
-                notes.push(format!(
+                notes.doubted(format!(
                     "most nodes have numbers, but these are nodes too: {}",
                     some_of(words())
                 ));
             }
         } else if let Some(label) = words().find(|label| label.starts_with(['#', '%'])) {
-            notes.push(format!(
+            notes.assumed(format!(
                 "read {} as a node. To start a comment, put a space after its mark",
                 quoted(label)
             ));
@@ -126,7 +126,7 @@ impl<'a> Labels<'a> {
         });
         if let Some((first, second)) = twins {
             let second = quoted(second);
-            notes.push(format!(
+            notes.doubted(format!(
                 "read {first} and {second} as two nodes. If they are one, spell them alike"
             ));
         }
@@ -180,26 +180,4 @@ fn plain_integer(label: &str) -> Option<usize> {
     digits.iter().try_fold(0, |value, digit| {
         digit.is_ascii_digit().then(|| 10 * value + usize::from(digit - b'0'))
     })
-}
-
-/// Names from cells, each with its line if known. None may be empty or repeat another.
-pub(super) fn distinct_names<'a>(
-    cells: impl Iterator<Item = (&'a str, Option<usize>)>,
-) -> Result<Names, Fault> {
-    let (mut seen, mut labels) = (HashSet::with_capacity(cells.size_hint().0), Vec::new());
-    for (cell, line) in cells {
-        let label = unguard_cell(cell);
-        if label.is_empty() || !seen.insert(label) {
-            let problem = match label {
-                "" => "a node's name is empty".to_owned(),
-                _ => format!("two nodes are called {}", quoted(label)),
-            };
-            match line {
-                Some(line) => refuse!(at line, "{problem}: give each node a name of its own"),
-                None => refuse!("{problem}: give each node a name of its own"),
-            }
-        }
-        labels.push(label.to_owned());
-    }
-    Ok(Names::Labels(labels))
 }

@@ -2,14 +2,15 @@
 
 use gsp_core::Edge;
 use rayon::prelude::*;
+use series::cells::rows::{Rows, SPACES, pieces};
+use series::files::foreign::starts;
+use series::nodes::roster::Names;
+use series::points::Points;
+use series::stages::{Fault, Notes, quoted};
+use series::{Setting, refuse};
 
-use super::rows::{Rows, SPACES, pieces};
-use crate::graph::Names;
-use crate::io::Content;
+use crate::io::content::Content;
 use crate::io::entries::{Entries, Listing, Weights, check_size, check_square};
-use crate::io::error::{Fault, Notes, quoted, refuse};
-use crate::io::foreign::starts;
-use crate::io::points::Points;
 
 /// Marks the slot of a line without an entry.
 const NO_ENTRY: Edge = (u32::MAX, 0, 0.0);
@@ -82,7 +83,7 @@ pub(super) fn read(text: &str, as_points: bool, notes: &mut Notes) -> Result<Con
     let (mut sizes, mut size_line) = next_line(is_blank_or_comment);
     if let Some(commented) = commented_sizes(text).filter(|_| !banner.is_array) {
         (sizes, size_line, rest) = commented;
-        notes.push(format!("read the comment {} as the size line", quoted(sizes)));
+        notes.assumed(format!("read the comment {} as the size line", quoted(sizes)));
     }
     let numbers: Option<Vec<u64>> =
         sizes.split_whitespace().take(4).map(|n| n.parse().ok()).collect();
@@ -133,8 +134,8 @@ pub(super) fn read(text: &str, as_points: bool, notes: &mut Notes) -> Result<Con
 fn points(text: &str, size_line: usize, sizes: [u64; 2], banner: Banner) -> Result<Points, Fault> {
     if !banner.is_array || banner.is_symmetric || sizes[0] == 0 || !(2..=3).contains(&sizes[1]) {
         refuse!(
-            "coordinates are a general array of 2 or 3 columns. If this is a graph, leave out the \
-             option `points`"
+            "coordinates are a general array of 2 or 3 columns. If this is a graph, leave out ";
+            Setting::new("points")
         );
     }
     check_size(sizes[0], 0)?;

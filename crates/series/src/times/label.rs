@@ -1,0 +1,496 @@
+//! One cell of a time: its fields, the instant that they make, and another instant in its style.
+
+use std::ops::Range;
+
+use jiff::civil::{Date, ISOWeekDate, Weekday};
+use jiff::tz::Offset;
+use jiff::{SignedDuration, Timestamp};
+
+use crate::words::number::{is_number, whole_number};
+use crate::words::time::TimePart;
+
+/// How each month's name starts, in English first and then in other European languages.
+const MONTHS: [&str; 12] = [
+    "january jän ene gen",
+    "february fév fev",
+    "march mär mrz mrt maa",
+    "april avr abr",
+    "may mai mei mag",
+    "june juin giu",
+    "july juil lug",
+    "august aoû aou ago",
+    "september set",
+    "october okt ott out",
+    "november",
+    "december dez déc dic",
+];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+/// The zones whose short names mean one offset in published data, and that offset in hours.
+const ZONES: [(&str, i64); 12] = [
+    ("z utc gmt ut wet", 0),
+    ("cet mez bst west", 1),
+    ("cest mesz eet", 2),
+    ("eest", 3),
+    ("jst kst", 9),
+    ("aest", 10),
+    ("aedt", 11),
+    ("edt", -4),
+    ("est cdt", -5),
+    ("cst mdt", -6),
+    ("mst pdt", -7),
+    ("pst", -8),
+];
+
+/// What a piece of a cell says.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Piece {
+    Number(TimePart),
+    MonthName,
+    WeekdayName,
+    Nanoseconds,
+    /// AM or PM.
+    Half,
+    /// Seconds east of UTC.
+    Offset,
+    /// Hours and minutes as one number, such as 930.
+    PackedClock,
+    /// A count since 1970, of so many to a second.
+    Unix(i64),
+}
+
+#[derive(Debug, Clone)]
+pub struct Field {
+    piece: Piece,
+    span: Range<usize>,
+    value: i64,
+}
+
+/// How a column spells its part of the time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Spelling {
+    /// A date, a time of day or both.
+    Written,
+    Number(TimePart),
+    PackedClock,
+    Unix,
+}
+
+/// How to take a date that does not start with a year of four digits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+}
+
+/// A cell's runs of digits and of letters.
+fn tokens(cell: &str) -> Vec<Range<usize>> {
+    let (mut tokens, mut last) = (Vec::<Range<usize>>::with_capacity(8), ' ');
+    // A zone's name in brackets only repeats the offset before it.
+    for (at, c) in cell.char_indices().take_while(|&(_, c)| c != '[') {
+        let is_kept = c.is_ascii_digit() || (c.is_alphabetic() && !"年月日".contains(c));
+        match tokens.last_mut() {
+            _ if !is_kept => {}
+            Some(token) if token.end == at && last.is_ascii_digit() == c.is_ascii_digit() => {
+                token.end += c.len_utf8();
+            }
+            _ => tokens.push(at..at + c.len_utf8()),
+        }
+        last = c;
+    }
+    tokens
+}
+
+/// Collects the fields of one cell.
+struct Scanner<'a> {
+    cell: &'a str,
+    fields: Vec<Field>,
+}
+
+impl<'a> Scanner<'a> {
+    fn text(&self, token: &Range<usize>) -> &'a str {
+        &self.cell[token.clone()]
+    }
+
+    fn is_digits(&self, token: &Range<usize>) -> bool {
+        self.cell.as_bytes()[token.start].is_ascii_digit()
+    }
+
+    fn is_word(&self, token: &Range<usize>, list: &str) -> bool {
+        !self.is_digits(token) && list.split(' ').any(|w| w.eq_ignore_ascii_case(self.text(token)))
+    }
+
+    fn follows(&self, token: &Range<usize>, marks: &[char]) -> bool {
+        self.cell[..token.start].ends_with(marks)
+    }
+
+    fn push(&mut self, piece: Piece, span: &Range<usize>, value: i64) {
+        self.fields.push(Field { piece, span: span.clone(), value });
+    }
+
+    /// Takes digits as `parts`: a year has four, and the others two.
+    fn packed(&mut self, token: &Range<usize>, parts: &[TimePart]) -> Option<()> {
+        let mut start = token.start;
+        for &part in parts {
+            let end = start + if part == TimePart::Year { 4 } else { 2 };
+            self.number(part, &Some(start..end).filter(|_| end <= token.end)?)?;
+            if end == token.end {
+                return Some(());
+            }
+            start = end;
+        }
+        None
+    }
+
+    fn number(&mut self, part: TimePart, token: &Range<usize>) -> Option<()> {
+        let value = self.text(token).parse().ok().filter(|_| token.len() <= 4)?;
+        self.push(Piece::Number(part), token, value);
+        Some(())
+    }
+
+    /// Takes the time of day and its zone out of `tokens`.
+    fn clock(&mut self, tokens: &mut Vec<Range<usize>>) -> Option<()> {
+        use TimePart::{Hour, Minute, Second};
+        let starts = |&at: &usize| {
+            let next = tokens.get(at + 1);
+            self.is_digits(&tokens[at])
+                && (next.is_some_and(|next| {
+                    self.follows(next, &[':']) || self.is_word(next, "h am pm")
+                }) || (at > 1 && self.is_word(&tokens[at - 1], "t"))
+                    || (at == 1 && tokens[0].len() == 8 && self.is_digits(&tokens[0])))
+        };
+        let Some(start) = (0..tokens.len()).find(starts) else { return Some(()) };
+        let mut rest = tokens[start..].iter().peekable();
+        let first = rest.next()?;
+        if first.len() > 2 {
+            self.packed(first, &[Hour, Minute, Second])?;
+        } else {
+            self.number(Hour, first)?;
+            rest.next_if(|token| self.is_word(token, "h"));
+            for part in [Minute, Second] {
+                if let Some(t) = rest.next_if(|t| self.is_digits(t) && self.follows(t, &[':', 'h']))
+                {
+                    self.number(part, Some(t).filter(|t| t.len() <= 2)?)?;
+                }
+            }
+        }
+        if let Some(token) = rest.next_if(|t| self.is_digits(t) && self.follows(t, &['.', ','])) {
+            (self.fields.last()?.piece == Piece::Number(Second)).then_some(())?;
+            let digits = &self.text(token)[..token.len().min(9)];
+            let value = digits.parse::<i64>().ok()? * 10i64.pow(9 - digits.len() as u32);
+            self.push(Piece::Nanoseconds, token, value);
+        }
+        if let Some(token) = rest.next_if(|token| self.is_word(token, "am pm")) {
+            self.push(Piece::Half, token, self.is_word(token, "pm").into());
+        }
+        let zone = rest.peek().and_then(|t| ZONES.iter().find(|(names, _)| self.is_word(t, names)));
+        let mut offset = zone.map(|(_, hours)| hours * 3600);
+        rest.next_if(|_| offset.is_some());
+        if let Some(token) =
+            rest.next_if(|t| self.is_digits(t) && self.follows(t, &['+', '-', '−']))
+        {
+            let number = self.text(token).parse::<i64>().ok().filter(|_| token.len() <= 4)?;
+            let minutes = match rest.next_if(|token| self.follows(token, &[':'])) {
+                Some(minutes) => 60 * number + i64::from(self.text(minutes).parse::<u8>().ok()?),
+                None if token.len() > 2 => number / 100 * 60 + number % 100,
+                None => 60 * number,
+            };
+            offset = Some(if self.follows(token, &['+']) { 60 * minutes } else { -60 * minutes });
+            rest.next_if(|token| ZONES.iter().any(|(names, _)| self.is_word(token, names)));
+        }
+        offset.into_iter().for_each(|offset| self.push(Piece::Offset, &(0..0), offset));
+        let end = tokens.len() - rest.count();
+        tokens.drain(start..end);
+        Some(())
+    }
+
+    fn date(&mut self, tokens: &[Range<usize>], order: Order) -> Option<()> {
+        use TimePart::{Day, DayOfYear, Hour, Minute, Month, Quarter, Second, Week, Year};
+        let (mut numbers, mut unit) = (Vec::with_capacity(4), None);
+        for token in tokens {
+            match () {
+                () if self.is_digits(token) => numbers.push(token),
+                () if self.is_word(token, "t st nd rd th of at de") => {}
+                () if self.is_word(token, "q qtr") => unit = Some(Quarter),
+                () if self.is_word(token, "w") => unit = Some(Week),
+                () if self.is_word(token, "m") => unit = Some(Month),
+                () => self.name(token)?,
+            }
+        }
+        let is_named = self.fields.iter().any(|field| field.piece == Piece::MonthName);
+        let lengths: Vec<usize> = numbers.iter().map(|token| token.len()).collect();
+        let parts: &[TimePart] = match (&lengths[..], unit, is_named) {
+            ([], None, _) => &[],
+            ([4], None, true) => &[Year],
+            ([1 | 2, 2 | 4], None, true) => &[Day, Year],
+            ([4, 1 | 2], None, true) => &[Year, Day],
+            (_, _, true) => return None,
+            ([4, 1 | 2], Some(unit), _) => &[Year, unit],
+            ([1 | 2, 4], Some(unit), _) | ([1, 2], Some(unit @ Quarter), _) => &[unit, Year],
+            ([1 | 2], Some(unit), _) => &[unit],
+            (_, Some(_), _) => return None,
+            ([6 | 8 | 10 | 12 | 14], ..) => {
+                self.packed(numbers[0], &[Year, Month, Day, Hour, Minute, Second])?;
+                let year: i16 = self.text(numbers[0])[..4].parse().ok()?;
+                return (1800..2200).contains(&year).then_some(());
+            }
+            ([4, 1 | 2], ..) => &[Year, Month],
+            ([4, 3], ..) => &[Year, DayOfYear],
+            ([1 | 2, 4], ..) => &[Month, Year],
+            ([4, 1 | 2, 1 | 2, ..], ..) => &[Year, Month, Day, Hour, Minute, Second],
+            ([1 | 2, 1 | 2, 2 | 4, ..], ..) => match order {
+                Order::DayFirst => &[Day, Month, Year, Hour, Minute, Second],
+                Order::MonthFirst => &[Month, Day, Year, Hour, Minute, Second],
+                Order::YearFirst => &[Year, Month, Day, Hour, Minute, Second],
+            },
+            _ => return None,
+        };
+        (numbers.len() <= parts.len()).then_some(())?;
+        numbers.iter().zip(parts).try_for_each(|(token, &part)| self.number(part, token))
+    }
+
+    /// Takes the name of a month or of a weekday.
+    fn name(&mut self, token: &Range<usize>) -> Option<()> {
+        let word = Some(self.text(token).to_lowercase()).filter(|word| word.len() >= 3)?;
+        let is_month = |names: &&str| {
+            let mut names = names.split(' ');
+            // Other languages go on otherwise after the same three letters.
+            names.next().is_some_and(|name| word.starts_with(&name[..3]))
+                || names.any(|start| word.starts_with(start))
+        };
+        match WEEKDAYS.iter().any(|name| name.starts_with(&word)) {
+            true => self.push(Piece::WeekdayName, token, 0),
+            false => {
+                self.push(Piece::MonthName, token, MONTHS.iter().position(is_month)? as i64 + 1)
+            }
+        }
+        Some(())
+    }
+}
+
+/// The fields of a cell, if it is spelled so. Their ranges are not checked yet.
+pub fn fields(cell: &str, spelling: Spelling, order: Order) -> Option<Vec<Field>> {
+    let whole = |piece, value| Some(vec![Field { piece, span: 0..cell.len(), value }]);
+    let number = || whole_number(cell).filter(|&number| number >= 0);
+    match spelling {
+        Spelling::Number(part) => whole(Piece::Number(part), number().filter(|&n| n < 10_000)?),
+        Spelling::PackedClock => {
+            whole(Piece::PackedClock, number().filter(|n| *n <= 2400 && n % 100 < 60)?)
+        }
+        Spelling::Unix => {
+            // From 1990 to 2065, which no counter reaches by chance.
+            let number = number()?;
+            let fits = |unit: &i64| (631_152_000..3_000_000_000).contains(&(number / unit));
+            whole(Piece::Unix([1, 1000, 1_000_000, 1_000_000_000].into_iter().find(fits)?), number)
+        }
+        Spelling::Written => {
+            let is_decimal = cell.contains(['.', ',']) && is_number(cell) && cell.len() != 7;
+            if cell.len() > 64 || is_decimal || cell.starts_with('-') {
+                return None;
+            }
+            let (mut scanner, mut tokens) =
+                (Scanner { cell, fields: Vec::with_capacity(8) }, tokens(cell));
+            scanner.clock(&mut tokens)?;
+            scanner.date(&tokens, order)?;
+            Some(scanner.fields).filter(|fields| !fields.is_empty())
+        }
+    }
+}
+
+/// Whether the cell's date could have its day or its month first.
+pub fn has_open_order(cell: &str) -> bool {
+    let month = |order| {
+        let fields = fields(cell, Spelling::Written, order)?;
+        Some(fields.into_iter().find(|f| f.piece == Piece::Number(TimePart::Month))?.span)
+    };
+    month(Order::DayFirst) != month(Order::MonthFirst)
+}
+
+/// What the cells of a row say of its time.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Moment {
+    parts: [Option<i64>; TimePart::Second as usize + 1],
+    nanoseconds: i64,
+    offset: Option<i64>,
+    unix: Option<Timestamp>,
+}
+
+impl Moment {
+    pub fn of(fields: &[Field]) -> Self {
+        let mut moment = Self::default();
+        let mut set = |part: TimePart, value| moment.parts[part as usize] = Some(value);
+        let half = fields.iter().find(|field| field.piece == Piece::Half).map(|field| field.value);
+        for &Field { piece, value, ref span } in fields {
+            match (piece, half) {
+                (Piece::Number(TimePart::Year), _) if span.len() <= 2 => {
+                    set(TimePart::Year, value + if value < 69 { 2000 } else { 1900 });
+                }
+                (Piece::Number(TimePart::Hour), Some(half)) => {
+                    set(TimePart::Hour, value % 12 + 12 * half)
+                }
+                (Piece::Number(part), _) => set(part, value),
+                (Piece::MonthName, _) => set(TimePart::Month, value),
+                (Piece::PackedClock, _) => {
+                    set(TimePart::Hour, value / 100);
+                    set(TimePart::Minute, value % 100);
+                }
+                (Piece::Nanoseconds, _) => moment.nanoseconds = value,
+                (Piece::Offset, _) => moment.offset = Some(value),
+                (Piece::Unix(unit), _) => {
+                    let nanoseconds = value % unit * (1_000_000_000 / unit);
+                    moment.unix = Timestamp::new(value / unit, nanoseconds as i32).ok();
+                }
+                (Piece::WeekdayName | Piece::Half, _) => {}
+            }
+        }
+        moment
+    }
+
+    pub fn get(&self, part: TimePart) -> Option<i64> {
+        self.parts[part as usize]
+    }
+
+    /// The shortest part that it has.
+    pub fn finest(&self) -> Option<TimePart> {
+        use TimePart::{Day, Hour, Minute, Month, Second, Year};
+        [Second, Minute, Hour, Day, Month, Year].into_iter().find(|&part| self.get(part).is_some())
+    }
+
+    pub fn has_date(&self) -> bool {
+        self.unix.is_some() || self.get(TimePart::Year).is_some()
+    }
+
+    pub fn is_midnight(&self) -> bool {
+        self.parts[TimePart::Hour as usize..].iter().all(|part| part.unwrap_or(0) == 0)
+    }
+
+    pub fn without_clock(mut self) -> Self {
+        self.parts[TimePart::Hour as usize..].fill(None);
+        self
+    }
+
+    /// Fills what this lacks from `other`. False if that has nothing new.
+    pub fn complete(&mut self, other: &Self) -> bool {
+        if self.unix.is_some() {
+            return false;
+        }
+        let (before, had_day) = (self.parts, self.get(TimePart::Day).is_some());
+        let first = if had_day && self.has_date() && self.get(TimePart::Month).is_some() {
+            TimePart::Hour as usize
+        } else {
+            0
+        };
+        for (own, other) in self.parts.iter_mut().zip(other.parts).skip(first) {
+            *own = own.or(other);
+        }
+        if before[TimePart::Second as usize].is_none() {
+            self.nanoseconds = other.nanoseconds;
+        }
+        (self.offset, self.unix) = (self.offset.or(other.offset), other.unix);
+        before != self.parts || self.unix.is_some()
+    }
+
+    pub fn has_offset(&self) -> bool {
+        self.offset.is_some()
+    }
+
+    pub fn offset(&self) -> Option<Offset> {
+        Offset::from_seconds(self.offset.unwrap_or(0).try_into().ok()?).ok()
+    }
+
+    fn date(&self) -> Option<Date> {
+        use TimePart::{Day, DayOfYear, Minute, Month, Quarter, Week, Year};
+        let Some(year) = self.get(Year) else {
+            // A time of day alone falls on the first day of 1970.
+            let is_clock = self.parts[..TimePart::Hour as usize].iter().all(Option::is_none);
+            return (is_clock && self.get(Minute).is_some()).then(|| Date::constant(1970, 1, 1));
+        };
+        let (year, small) = (year.try_into().ok()?, |value: i64| i8::try_from(value).ok());
+        match [Month, Day, DayOfYear, Week, Quarter].map(|part| self.get(part)) {
+            [Some(month), Some(day), ..] => Date::new(year, small(month)?, small(day)?),
+            [_, _, Some(day), ..] | [None, Some(day), _, None, _] => {
+                Date::new(year, 1, 1).ok()?.with().day_of_year(day.try_into().ok()?).build()
+            }
+            [_, None, _, Some(week), _] => {
+                ISOWeekDate::new(year, small(week)?, Weekday::Monday).map(ISOWeekDate::date)
+            }
+            [Some(month), ..] => Date::new(year, small(month)?, 1),
+            [_, None, _, _, quarter] => Date::new(year, small(3 * quarter.unwrap_or(1) - 2)?, 1),
+            _ => return None,
+        }
+        .ok()
+    }
+
+    /// The instant, if the parts make one. 24:00 is the start of the next day.
+    pub fn instant(&self) -> Option<Timestamp> {
+        if self.unix.is_some() {
+            return self.unix;
+        }
+        let clock = [TimePart::Hour, TimePart::Minute, TimePart::Second];
+        let [hour, minute, second] = clock.map(|part| self.get(part).unwrap_or(0));
+        (hour <= 24 && minute <= 60 && second <= 60).then_some(())?;
+        let since =
+            SignedDuration::new(3600 * hour + 60 * minute + second, self.nanoseconds as i32);
+        self.offset()?.to_timestamp(self.date()?.at(0, 0, 0, 0)).ok()?.checked_add(since).ok()
+    }
+}
+
+/// `model`, whose `fields` are given, rewritten for another `instant` at the same offset.
+pub fn rewrite(
+    (model, fields): (&str, &[Field]),
+    (instant, offset): (Timestamp, Offset),
+    is_padded: bool,
+) -> String {
+    let time = offset.to_datetime(instant);
+    let has = |piece| fields.iter().any(|field| field.piece == piece);
+    let mut fields: Vec<&Field> = fields.iter().filter(|field| !field.span.is_empty()).collect();
+    fields.sort_by_key(|field| field.span.start);
+    let (mut text, mut end) = (String::new(), 0);
+    for Field { piece, span, .. } in fields {
+        let (old, length) = (&model[span.clone()], span.len());
+        let width = if is_padded || old.starts_with('0') { length } else { 1 };
+        let name = |name: &str| {
+            let name = if length == 3 { &name[..3] } else { name };
+            let is_upper = !old.contains(char::is_lowercase);
+            if is_upper { name.to_uppercase() } else { name[..1].to_uppercase() + &name[1..] }
+        };
+        let number = |value: i64| format!("{value:0width$}");
+        let week = time.date().iso_week_date();
+        let year = if has(Piece::Number(TimePart::Week)) { week.year() } else { time.year() };
+        text += &model[end..span.start];
+        text += &match *piece {
+            Piece::Number(part) => match part {
+                TimePart::Year if length <= 2 => format!("{:02}", year % 100),
+                TimePart::Year => number(year.into()),
+                TimePart::Quarter => number(i64::from(time.month() + 2) / 3),
+                TimePart::Month => number(time.month().into()),
+                TimePart::Week => number(week.week().into()),
+                TimePart::DayOfYear => number(time.day_of_year().into()),
+                TimePart::Day => number(time.day().into()),
+                TimePart::Hour if has(Piece::Half) => number(i64::from(time.hour() + 11) % 12 + 1),
+                TimePart::Hour => number(time.hour().into()),
+                TimePart::Minute if length < model.len() => format!("{:02}", time.minute()),
+                TimePart::Minute => number(time.minute().into()),
+                TimePart::Second if length < model.len() => format!("{:02}", time.second()),
+                TimePart::Second => number(time.second().into()),
+            },
+            Piece::MonthName => {
+                name(MONTHS[time.month() as usize - 1].split(' ').next().unwrap_or(""))
+            }
+            Piece::WeekdayName => name(WEEKDAYS[time.weekday().to_monday_zero_offset() as usize]),
+            Piece::Nanoseconds => {
+                let digits = format!("{:09}", time.subsec_nanosecond());
+                format!("{:0<length$}", digits.trim_end_matches('0'))
+            }
+            Piece::Half => if time.hour() < 12 { "AM" } else { "PM" }.to_owned(),
+            Piece::PackedClock => number(100 * i64::from(time.hour()) + i64::from(time.minute())),
+            Piece::Unix(unit) => {
+                (instant.as_nanosecond() / i128::from(1_000_000_000 / unit)).to_string()
+            }
+            Piece::Offset => String::new(),
+        };
+        end = span.end;
+    }
+    text + &model[end..]
+}
