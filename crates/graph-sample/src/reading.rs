@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use graphs::io::{GraphOptions, OptionError, ReadAs, Repeats, Symmetrize, TableOptions};
+use graphs::io::{DateOrder, GraphOptions, OptionError, ReadAs, Repeats, Symmetrize, TableOptions};
 
 const GRAPH: &str = "Reading the graph";
 const TABLES: &str = "Reading tables";
@@ -49,6 +49,17 @@ pub struct GraphFile {
     #[arg(long, value_name = "ROLE=HEADING,…", help_heading = TABLES)]
     #[arg(value_parser = checked::<graphs::io::Columns>)]
     columns: Vec<String>,
+    /// Keep only the rows with this value, in every table that has the column
+    #[arg(long = "where", value_name = "COLUMN=VALUE,…", help_heading = TABLES)]
+    #[arg(value_parser = checked::<graphs::io::Where>)]
+    filter: Vec<String>,
+    /// Columns to skip, in every table that has them
+    #[arg(long, value_name = "COLUMN,…", help_heading = TABLES)]
+    ignore: Vec<String>,
+    /// What comes first in a date such as 01/02/2024 [default: as the dates show]
+    #[arg(long, value_name = "ORDER", help_heading = TABLES)]
+    #[arg(value_parser = one_of::<DateOrder>(&["day-first", "month-first", "year-first"]))]
+    dates: Option<DateOrder>,
     /// Further spellings of a missing reading, such as 0 or T; none keeps -999 and its kin
     #[arg(long, value_name = "TEXT,…", allow_hyphen_values = true, help_heading = TABLES)]
     #[arg(value_parser = checked::<graphs::io::Missing>)]
@@ -74,6 +85,7 @@ impl GraphFile {
         options.weights = self.weights.clone();
         options.read_as = self.read_as;
         options.columns = joined(&self.columns);
+        (options.filter, options.ignore) = (joined(&self.filter), joined(&self.ignore));
         options.encoding = self.encoding.clone();
         options
     }
@@ -81,7 +93,9 @@ impl GraphFile {
     pub fn table_options(&self) -> TableOptions {
         let mut options = TableOptions::default();
         options.columns = joined(&self.columns);
+        (options.filter, options.ignore) = (joined(&self.filter), joined(&self.ignore));
         options.missing = joined(&self.missing);
+        options.dates = self.dates;
         options.sheet = self.sheet.clone();
         options.encoding = self.encoding.clone();
         options

@@ -147,7 +147,9 @@ impl Graph {
             .with_labels(names)?
             .with_positions(positions)?;
         (wide.is_from_positions, wide.further) = (self.is_from_positions, Some(Arc::new(points)));
-        Ok(Loaded { value: wide, notes, digest: String::new() })
+        let mut noted = series::stages::Notes::new();
+        notes.into_iter().for_each(|note| noted.doubted(note));
+        Ok(Loaded::new(wide, noted, String::new()))
     }
 
     /// For each node from the `known`th on, the nearest of those before it.
