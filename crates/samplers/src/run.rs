@@ -53,6 +53,9 @@ impl Problem<'_> {
             }
             if samples < required {
                 given += ". The number counts the required ones too";
+                if required + samples <= most {
+                    given += &format!(": to add {samples}, ask for {}", required + samples);
+                }
             }
             return Err(Error::Samples { samples, least, most, given });
         }

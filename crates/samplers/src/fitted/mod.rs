@@ -13,6 +13,7 @@ mod place;
 mod placement;
 mod rebuild;
 mod record;
+mod saved;
 mod score;
 mod tally;
 mod target;
