@@ -1,5 +1,7 @@
 //! Standard error: notes always, and progress only on a terminal.
 
+use std::cell::RefCell;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
 use std::time::Duration;
@@ -10,15 +12,29 @@ use indicatif::{ProgressBar, ProgressStyle};
 /// Where notes, errors and progress go. It uses no colour.
 pub struct Console {
     spinner: Option<ProgressBar>,
+    arguments: Vec<OsString>,
+    notes: RefCell<Vec<String>>,
 }
 
 impl Console {
-    pub fn new() -> Self {
+    pub fn new(arguments: Vec<OsString>) -> Self {
         let spinner = stderr().is_terminal().then(|| {
             let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
             ProgressBar::new_spinner().with_style(style.unwrap_or(ProgressStyle::default_spinner()))
         });
-        Self { spinner }
+        Self { spinner, arguments, notes: RefCell::default() }
+    }
+
+    /// The command line, from the program's name on.
+    #[allow(dead_code)]
+    pub fn arguments(&self) -> &[OsString] {
+        &self.arguments
+    }
+
+    /// The notes that have been shown so far.
+    #[allow(dead_code)]
+    pub fn notes(&self) -> Vec<String> {
+        self.notes.borrow().clone()
     }
 
     /// Shows what is being done now.
@@ -45,6 +61,7 @@ impl Console {
 
     pub fn note(&self, note: impl Display) {
         self.line("note", &note);
+        self.notes.borrow_mut().push(note.to_string());
     }
 
     pub fn error(&self, error: impl Display) {

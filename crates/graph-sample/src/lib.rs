@@ -6,6 +6,7 @@
 mod commands;
 mod console;
 mod error;
+mod estimates;
 mod flags;
 mod further;
 mod inputs;
@@ -17,8 +18,6 @@ mod reading;
 mod report;
 
 use std::ffi::OsString;
-
-use clap::Parser;
 
 /// Runs the command, printing as it does, and gives its exit status. The first of the `arguments`
 /// is the program's name.
@@ -32,7 +31,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 }
 
 fn run_words(arguments: Vec<OsString>) -> u8 {
-    let command = match commands::Cli::try_parse_from(arguments) {
+    let command = match commands::Cli::from_words(&arguments) {
         Ok(cli) => cli.command,
         Err(usage) => {
             // This is also how help and the version arrive; a closed pipe may cut them short.
@@ -40,7 +39,7 @@ fn run_words(arguments: Vec<OsString>) -> u8 {
             return usage.exit_code() as u8;
         }
     };
-    let console = console::Console::new();
+    let console = console::Console::new(arguments);
     match commands::run(&command, &console) {
         Ok(()) => 0,
         Err(error) => {

@@ -9,7 +9,7 @@ use graphs::Graph;
 use graphs::io::{Cell, Number, Signals};
 
 use crate::error::Error;
-use crate::outputs::{extension, rounded, tidy_sum};
+use crate::outputs::{is_geojson, rounded, tidy_sum};
 
 enum Value<'a> {
     /// NaN leaves the cell empty.
@@ -25,10 +25,6 @@ pub struct NodeTable<'a> {
     graph: &'a Graph,
     nodes: Cow<'a, [usize]>,
     columns: Vec<(String, Column<'a>)>,
-}
-
-pub fn is_geojson(path: Option<&PathBuf>) -> bool {
-    path.is_some_and(|path| extension(path) == "geojson")
 }
 
 /// Refuses, before any work, outputs that need coordinates which the graph lacks.

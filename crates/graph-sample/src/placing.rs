@@ -8,8 +8,7 @@ use samplers::{Aim, Options, Quota};
 
 use crate::error::Error;
 use crate::flags::positive;
-use crate::inputs::Tables;
-use crate::reading::GraphFile;
+use crate::inputs::Inputs;
 
 const RULES: &str = "Rules";
 
@@ -20,7 +19,7 @@ pub struct Placing {
     seed: u64,
     /// In place of --samples: the fewest sensors that are expected to reach this error
     #[arg(long, value_name = "X", value_parser = positive, allow_negative_numbers = true)]
-    #[arg(requires = "history", conflicts_with = "samples")]
+    #[arg(conflicts_with = "samples")]
     target_rmse: Option<f64>,
     /// Nodes that have a sensor already, one name a line. Without --samples, they are judged
     #[arg(long, value_name = "FILE", help_heading = RULES)]
@@ -28,9 +27,6 @@ pub struct Placing {
     /// Nodes that cannot have one, one name a line
     #[arg(long, value_name = "FILE", help_heading = RULES)]
     exclude: Option<PathBuf>,
-    /// The table that has the columns named below, with a row for each node [default: the --points file]
-    #[arg(long, value_name = "FILE", help_heading = RULES)]
-    sites: Option<PathBuf>,
     /// The price of a sensor at each site
     #[arg(long, value_name = "COLUMN", help_heading = RULES)]
     cost: Option<String>,
@@ -59,53 +55,38 @@ pub struct Placing {
 
 impl Placing {
     /// The files that it reads.
-    pub fn files(&self) -> [Option<&PathBuf>; 3] {
-        [&self.require, &self.exclude, &self.sites].map(Option::as_ref)
+    pub fn files(&self) -> [Option<&PathBuf>; 2] {
+        [&self.require, &self.exclude].map(Option::as_ref)
     }
 
-    /// Refuses, before any work, columns without a table and a table without columns.
-    pub fn check(&self, graph: &GraphFile) -> Result<(), Error> {
-        let fault = match (&self.sites, self.names_columns()) {
-            (None, true) if !graph.points => {
-                "--cost, --importance and --group name columns of a table of sites: give it with --sites"
-            }
-            (Some(_), false) => {
-                "--sites has no effect by itself: name a column with --cost, --importance or --group"
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::Usage(fault.to_owned()))
-    }
-
-    fn names_columns(&self) -> bool {
-        self.cost.is_some() || self.importance.is_some() || self.group.is_some()
+    /// The first flag that names a column of the sites' table, if any does.
+    pub fn column_flag(&self) -> Option<&'static str> {
+        let flags =
+            [("--cost", &self.cost), ("--importance", &self.importance), ("--group", &self.group)];
+        flags.into_iter().find_map(|(flag, column)| column.as_ref().map(|_| flag))
     }
 
     /// Reads the lists and the columns into `options`.
-    pub fn read(
-        &self,
-        tables: &Tables,
-        graph: &GraphFile,
-        options: &mut Options,
-    ) -> Result<(), Error> {
+    pub fn read(&self, inputs: &Inputs, options: &mut Options) -> Result<(), Error> {
+        if self.target_rmse.is_some() && !inputs.has_history() {
+            return Err(Error::Usage("--target-rmse needs a --history, or a saved model".into()));
+        }
         (options.seed, options.target_rmse) = (self.seed, self.target_rmse);
-        options.required = tables.nodes(self.require.as_deref())?;
-        options.excluded = tables.nodes(self.exclude.as_deref())?;
+        options.required = inputs.nodes(self.require.as_deref())?;
+        options.excluded = inputs.nodes(self.exclude.as_deref())?;
         let rules = &mut options.rules;
         (rules.budget, rules.min_distance, rules.aim) =
             (self.budget, self.min_distance, self.objective);
         rules.quotas.clone_from(&self.quota);
-        if !self.names_columns() {
-            return Ok(());
-        }
-        let path = self.sites.as_ref().unwrap_or(&graph.graph);
-        let sites = tables.sites(path)?;
+        let Some(flag) = self.column_flag() else { return Ok(()) };
+        let path = inputs.sites_path(flag)?;
+        let sites = inputs.sites(path)?;
         let amounts =
             |column: &Option<String>| column.as_ref().map(|name| sites.amounts(name)).transpose();
         (rules.costs, rules.importance) = (amounts(&self.cost)?, amounts(&self.importance)?);
         rules.groups = self.group.as_ref().map(|name| sites.labels(name)).transpose()?;
         rules
-            .check(tables.graph().nodes())
+            .check(inputs.graph().nodes())
             .map_err(|error| Error::Failed(format!("{}: {error}", path.display())))
     }
 }

@@ -3,12 +3,15 @@
 mod check;
 mod evaluate;
 mod fill;
+mod fit;
 mod generate;
 mod info;
 mod reconstruct;
 mod select;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::console::Console;
 use crate::error::Error;
@@ -31,12 +34,29 @@ pub struct Cli {
     pub command: Command,
 }
 
+impl Cli {
+    /// Reads the arguments. A shell's pattern gives `--history` several files in a row, so it takes
+    /// all that follow it, unless the command's own files are then missing.
+    pub fn from_words(words: &[OsString]) -> Result<Self, clap::Error> {
+        let greedy = ["fit", "select", "reconstruct", "evaluate"].iter().fold(
+            Self::command(),
+            |all, name| {
+                all.mut_subcommand(name, |one| one.mut_arg("history", |flag| flag.num_args(1..)))
+            },
+        );
+        let parsed =
+            greedy.try_get_matches_from(words).and_then(|all| Self::from_arg_matches(&all));
+        parsed.or_else(|_| Self::try_parse_from(words))
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     Generate(generate::Generate),
     Info(info::Info),
     Check(check::Check),
     Fill(fill::Fill),
+    Fit(fit::Fit),
     Select(select::Select),
     Reconstruct(reconstruct::Reconstruct),
     Evaluate(evaluate::Evaluate),
@@ -56,6 +76,7 @@ pub fn run(command: &Command, console: &Console) -> Result<(), Error> {
         Command::Info(args) => info::run(args, console),
         Command::Check(args) => check::run(args, console),
         Command::Fill(args) => fill::run(args, console),
+        Command::Fit(args) => fit::run(args, console),
         Command::Select(args) => select::run(args, console),
         Command::Reconstruct(args) => reconstruct::run(args, console),
         Command::Evaluate(args) => evaluate::run(args, console),

@@ -1,50 +1,47 @@
 //! `reconstruct`: the signal at every node.
 
-use std::borrow::Cow;
-use std::io::{self, Write};
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
-use graphs::Graph;
 use graphs::io::Signals;
 use graphs::output::Staged;
-use samplers::Reconstruction;
-use serde::Serialize;
 
 use crate::console::Console;
 use crate::error::Error;
+use crate::estimates::Estimates;
 use crate::flags::{ModelFlags, Rebuilding};
 use crate::further::Further;
-use crate::inputs::{self, Tables};
-use crate::node_table::{self, NodeTable};
-use crate::outputs::{self, Format, Output, extension};
-use crate::plot;
+use crate::inputs::{Inputs, blame, shown};
+use crate::outputs::{self, Output, Target};
 use crate::reading::GraphFile;
+use crate::{node_table, plot};
 
 /// Rebuild the signal at every node from the sensors' readings
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   graph-sample reconstruct roads.mtx readings.csv -o everywhere.csv
-  graph-sample reconstruct roads.mtx readings.csv --history past.csv --uncertainty spread.csv")]
+  graph-sample reconstruct roads.mtx readings.csv --history past.csv --uncertainty spread.csv
+  graph-sample reconstruct valley.model today.csv --lower low.csv --upper high.csv
+  graph-sample reconstruct valley.model today.csv --above 35 --probability risk.csv")]
 pub struct Reconstruct {
     #[command(flatten)]
     pub graph: GraphFile,
-    /// A row per snapshot and a column per sensor, or the transpose, or node,value pairs
-    pub readings: PathBuf,
+    /// A row per snapshot and a column per sensor, or the transpose, or node,value pairs; several
+    /// files join by node and time
+    #[arg(required = true)]
+    pub readings: Vec<PathBuf>,
     #[command(flatten)]
     pub rebuilding: Rebuilding,
-    /// Write each value's standard deviation, in the result's layout
-    #[arg(long, value_name = "FILE")]
-    pub uncertainty: Option<PathBuf>,
     /// Draw one rebuilt snapshot on the network (.svg, .png or .pdf)
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
-    /// The snapshot to draw, counted from 1 [default: the first with a reading]
-    #[arg(long, value_name = "NUMBER", requires = "plot")]
-    pub snapshot: Option<NonZeroUsize>,
+    /// The snapshot to draw, counted from 1 or by its time [default: the first with a reading]
+    #[arg(long, value_name = "WHICH", value_parser = number_or_label, requires = "plot")]
+    pub snapshot: Option<String>,
+    #[command(flatten)]
+    pub estimates: Estimates,
     #[command(flatten)]
     pub model: ModelFlags,
     #[command(flatten)]
@@ -53,51 +50,28 @@ pub struct Reconstruct {
     pub output: Output,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    estimator: &'a str,
-    mu: Option<f64>,
-    nodes: Vec<Cow<'a, str>>,
-    sensors: Vec<Cow<'a, str>>,
-    snapshots: Vec<Option<String>>,
-    /// A list for each snapshot, in the order of `nodes`.
-    values: Vec<&'a [f64]>,
-}
-
 pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
-    plot::check_format(args.plot.as_ref())?;
-    outputs::check(
-        &[Some(&args.graph.graph), Some(&args.readings), args.model.history.as_ref()],
-        &[args.output.file(), args.uncertainty.as_ref(), args.plot.as_ref()],
-    )?;
-    let graph = Arc::new(inputs::read_graph(&args.graph, console)?);
-    node_table::check(&graph, &[args.output.file(), args.uncertainty.as_ref()], false)?;
-    let mut tables = Tables::new(&graph, &args.graph, console);
-    let (fitted, mut options) = tables.model(&args.model)?;
-    let readings = tables.signals(&args.readings)?;
-    let drawn = snapshot_to_draw(args, &readings)?;
+    let (model, estimates) = (&args.model, &args.estimates);
+    model.learning.check(false)?;
+    let (mut read, mut targets) = (model.files(), estimates.targets(&args.output));
+    read.extend(args.readings.iter().chain([&args.graph.graph]).map(Some));
+    targets.push(Target::plot("--plot", args.plot.as_ref()));
+    outputs::check(&read, &targets)?;
+    let mut inputs = Inputs::open(&args.graph, &model.learning, console)?;
+    let graph = Arc::clone(inputs.graph());
+    node_table::check(&graph, &[&[args.output.file()], &estimates.files()[..]].concat(), false)?;
+    inputs.read_history(&model.history)?;
+    let mut options = model.options(inputs.has_history())?;
+    let readings = inputs.signals(&args.readings)?;
+    let drawn = snapshot_to_draw(args, &readings, inputs.has_history())?;
     options.estimator = args.rebuilding.estimator.clone();
-    options.uncertainty = args.uncertainty.is_some();
+    estimates.ask(&mut options);
 
-    let rebuilt = fitted.with_options(options)?.reconstruct(readings.values())?;
+    let fitted = inputs.fit(options)?;
+    let rebuilt = fitted.reconstruct_series(readings.series()).map_err(blame(&args.readings))?;
     rebuilt.notes.iter().for_each(|note| console.note(note));
 
-    let write = |values: &[f64], path, format, out: &mut dyn Write| match format {
-        _ if node_table::is_geojson(path) => {
-            NodeTable::snapshots(&graph, &readings, values).write(path, out)
-        }
-        Format::Csv => readings.write_like(&graph, values, out),
-        Format::Json => write_json(&graph, &readings, &rebuilt, values, out),
-    };
     let mut staged = Staged::default();
-    if let Some((path, deviations)) = args.uncertainty.as_ref().zip(rebuilt.deviations.as_ref()) {
-        let format = match extension(path).as_str() {
-            "csv" => Format::Csv,
-            "json" => Format::Json,
-            _ => args.output.format(),
-        };
-        staged.add(path, |out| write(deviations, Some(path), format, out))?;
-    }
     if let Some(path) = &args.plot {
         console.stage("drawing");
         let values = &rebuilt.values[drawn * graph.nodes()..][..graph.nodes()];
@@ -106,45 +80,45 @@ pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
         let title = format!("Snapshot {label}, rebuilt by {}", rebuilt.estimator);
         plot::save(&plot::snapshot(&title, &graph, &sensors, values)?, path, &mut staged)?;
     }
-    outputs::deliver(staged, args.output.file(), console, |out| {
-        write(&rebuilt.values, args.output.file(), args.output.format(), out)
-    })
+    estimates.deliver(staged, &args.output, (&graph, &readings, &rebuilt), console)
 }
 
 fn sensors_of(snapshot: &[f64]) -> impl Iterator<Item = usize> {
     (0..snapshot.len()).filter(|&node| !snapshot[node].is_nan())
 }
 
-fn snapshot_to_draw(args: &Reconstruct, readings: &Signals) -> Result<usize, Error> {
-    let has_reading = |&index: &usize| sensors_of(readings.snapshot(index)).next().is_some();
-    let mut snapshots = 0..readings.snapshots();
-    let Some(number) = args.snapshot else { return Ok(snapshots.find(has_reading).unwrap_or(0)) };
-    snapshots.nth(number.get() - 1).filter(has_reading).ok_or_else(|| {
-        Error::Failed(format!(
-            "{} has no readings in snapshot {number}: give --snapshot another, from 1 to {}",
-            args.readings.display(),
-            readings.snapshots()
-        ))
-    })
+fn number_or_label(text: &str) -> Result<String, &'static str> {
+    if text == "0" { Err("snapshots are counted from 1") } else { Ok(text.to_owned()) }
 }
 
-fn write_json(
-    graph: &Graph,
+/// A number counts the snapshots if there are that many. Anything else is a label, or a time.
+fn snapshot_to_draw(
+    args: &Reconstruct,
     readings: &Signals,
-    rebuilt: &Reconstruction,
-    values: &[f64],
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let name = |node: usize| {
-        readings.own_names().map_or_else(|| graph.name(node), |names| names[node].as_str().into())
+    has_history: bool,
+) -> Result<usize, Error> {
+    let (all, label) = (0..readings.snapshots(), |index| readings.snapshot_label(index));
+    let has_reading = |&index: &usize| sensors_of(readings.snapshot(index)).next().is_some();
+    let first = all.clone().find(has_reading).unwrap_or(0);
+    let Some(wanted) = &args.snapshot else { return Ok(first) };
+    let by_number =
+        wanted.parse::<usize>().ok().and_then(|number| all.clone().nth(number.checked_sub(1)?));
+    let by_label = || all.clone().find(|&index| label(index).as_ref() == Some(wanted));
+    let by_time = || {
+        let time = series::parse_times(&[wanted], None).value?.pop()?;
+        readings.series().times()?.iter().position(|&other| other == time)
     };
-    let report = Report {
-        estimator: rebuilt.estimator,
-        mu: rebuilt.mu,
-        nodes: (0..graph.nodes()).map(name).collect(),
-        sensors: rebuilt.sensors.iter().map(|&node| name(node)).collect(),
-        snapshots: (0..readings.snapshots()).map(|index| readings.snapshot_label(index)).collect(),
-        values: values.chunks(graph.nodes()).collect(),
-    };
-    outputs::write_json(&report, out)
+    let found = by_number.or_else(by_label).or_else(by_time);
+    found.filter(|index| has_history || has_reading(index)).ok_or_else(|| {
+        let fault = if found.is_some() { "no readings in snapshot" } else { "no snapshot" };
+        let or_label = label(first).filter(|label| label.parse::<usize>().is_err());
+        let or_label = or_label.map(|label| format!(", or a time such as {label:?}"));
+        Error::Failed(format!(
+            "{} has {fault} {wanted}: give --snapshot a number from 1 to {}, such as {}{}",
+            shown(&args.readings),
+            all.end,
+            first + 1,
+            or_label.unwrap_or_default()
+        ))
+    })
 }

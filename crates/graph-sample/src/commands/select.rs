@@ -16,9 +16,9 @@ use crate::console::Console;
 use crate::error::Error;
 use crate::flags::{ModelFlags, how_many, names};
 use crate::further::Further;
-use crate::inputs::{self, Tables};
+use crate::inputs::Inputs;
 use crate::node_table::{self, NodeTable};
-use crate::outputs::{self, Format, Output, extension};
+use crate::outputs::{self, Format, Output, Target, extension};
 use crate::placing::Placing;
 use crate::plot;
 use crate::reading::GraphFile;
@@ -76,6 +76,7 @@ struct Report<'a> {
     /// What the history calls the nodes, if the graph calls them otherwise.
     #[serde(skip_serializing_if = "Option::is_none")]
     aliases: Option<Vec<&'a str>>,
+    rmse_unread: Option<&'a [f64]>,
     expected_rmse: Option<&'a [f64]>,
     expected_rmse_source: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -96,29 +97,36 @@ struct Uncertainty<'a> {
 }
 
 pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
-    let (placing, plots) = (&args.placing, [args.plot.as_ref(), args.plot_errors.as_ref()]);
-    plots.into_iter().try_for_each(plot::check_format)?;
-    placing.check(&args.graph)?;
-    let tables = [args.output.file(), args.uncertainty.as_ref()];
-    let inputs =
-        [&[Some(&args.graph.graph), args.model.history.as_ref()], &placing.files()[..]].concat();
-    outputs::check(&inputs, &[tables, plots].concat())?;
+    let (placing, model) = (&args.placing, &args.model);
+    model.learning.check(placing.column_flag().is_some())?;
+    let targets = [
+        args.output.target().or(&["geojson"]),
+        Target::table("--uncertainty", args.uncertainty.as_ref()).or(&["geojson"]),
+        Target::plot("--plot", args.plot.as_ref()),
+        Target::plot("--plot-errors", args.plot_errors.as_ref()),
+    ];
+    let read = [&[Some(&args.graph.graph)], &model.files()[..], &placing.files()].concat();
+    outputs::check(&read, &targets)?;
     let start = Instant::now();
-    let graph = Arc::new(inputs::read_graph(&args.graph, console)?);
+    let mut inputs = Inputs::open(&args.graph, &model.learning, console)?;
+    let graph = Arc::clone(inputs.graph());
+    let tables = [args.output.file(), args.uncertainty.as_ref()];
     node_table::check(&graph, &tables, args.with_coordinates)?;
-    let mut tables = Tables::new(&graph, &args.graph, console);
-    let (fitted, mut options) = tables.model(&args.model)?;
-    placing.read(&tables, &args.graph, &mut options)?;
+    inputs.read_history(&model.history)?;
+    let mut options = model.options(inputs.has_history())?;
+    placing.read(&inputs, &mut options)?;
     options.method = args.method.clone();
     options.uncertainty = true;
     options.node_deviations = args.uncertainty.is_some() || args.plot.is_some();
-    let fitted = fitted.with_options(options)?;
     let mut seconds = BTreeMap::from([("read", start.elapsed().as_secs_f64())]);
+    let fitted = inputs.fit(options)?;
+    seconds.insert("fit", start.elapsed().as_secs_f64() - seconds["read"]);
 
     let placement = fitted.place(args.samples.map(Into::into))?;
     seconds.extend(placement.seconds.iter().copied());
     seconds.insert("total", start.elapsed().as_secs_f64());
     placement.notes.iter().for_each(|note| console.note(note));
+    placement.summary().iter().for_each(|summary| console.note(summary));
 
     let mut staged = Staged::default();
     if let Some(path) = &args.uncertainty {
@@ -127,14 +135,14 @@ pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
                 "there is no uncertainty to write: use variance, gfs or fagod".into(),
             ));
         };
-        staged.add(path, |out| match extension(path).as_str() {
+        outputs::stage(&mut staged, path, |out| match extension(path).as_str() {
             "json" => {
                 let nodes = (0..graph.nodes()).map(|node| graph.name(node)).collect();
                 outputs::write_json(&Uncertainty { nodes, sd }, out)
             }
             _ => NodeTable::all(&graph)
                 .estimates("sd", Some(sd))
-                .aliases(tables.aliases())
+                .aliases(inputs.aliases())
                 .write(Some(path), out),
         })?;
     }
@@ -158,7 +166,8 @@ pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
         mu: placement.mu,
         nodes: picks.iter().map(|&node| graph.name(node)).collect(),
         indices: picks,
-        aliases: tables.aliases().map(|names| picks.iter().map(|&node| &*names[node]).collect()),
+        aliases: inputs.aliases().map(|names| picks.iter().map(|&node| &*names[node]).collect()),
+        rmse_unread: placement.rmse_unread.as_deref(),
         expected_rmse: placement.expected_rmse.as_deref(),
         expected_rmse_source: placement.error_source.map(|source| source.name()),
         cost_so_far: placement.spent.as_deref(),
@@ -173,7 +182,7 @@ pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
         }
         let mut table = NodeTable::picks(&graph, picks)
             .estimates("expected_rmse", report.expected_rmse)
-            .aliases(tables.aliases());
+            .aliases(inputs.aliases());
         if let Some(spent) = report.cost_so_far {
             table = table.sums("cost_so_far", spent);
         }
@@ -182,6 +191,7 @@ pub fn run(args: &Select, console: &Console) -> Result<(), Error> {
                 .estimates("rmse_without", report.rmse_without)
                 .estimates("rmse_rise", report.rmse_rise);
         }
-        table.coordinates(args.with_coordinates).write(args.output.file(), out)
+        let table = table.coordinates(args.with_coordinates);
+        table.estimates("rmse_unread", report.rmse_unread).write(args.output.file(), out)
     })
 }
