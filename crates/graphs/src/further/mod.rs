@@ -15,6 +15,7 @@
 //! ```
 
 mod extent;
+mod geojson;
 mod geotiff;
 mod grid;
 mod points;
@@ -22,6 +23,7 @@ mod region;
 #[cfg(test)]
 mod tests;
 
+pub use geojson::{parse_region, read_region};
 pub use geotiff::Band;
 pub use grid::{Grid, MAX_CELLS};
 pub use points::FurtherPoints;

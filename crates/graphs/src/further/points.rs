@@ -5,9 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use gsp_core::{Laplacian, ensure_memory};
+use series::stages::Notes;
 
 use super::Grid;
 use super::extent::{Extent, in_plane, turns_towards};
+use crate::graph::Names;
 use crate::io::Loaded;
 use crate::{Error, Graph, PointTree, Positions};
 
@@ -29,6 +31,18 @@ impl FurtherPoints {
     #[must_use]
     pub fn with_listed(self, names: Option<Vec<String>>, positions: Positions) -> Self {
         Self { list: Some((names, positions)), ..self }
+    }
+
+    /// The nodes of another graph, such as [`read_points`](crate::io::read_points) gives.
+    ///
+    /// # Errors
+    /// If it has no coordinates.
+    pub fn with_nodes_of(self, graph: &Graph) -> Result<Self, Error> {
+        let names = match &graph.names {
+            Names::Labels(labels) => Some(labels.clone()),
+            Names::Numbered { .. } => None,
+        };
+        Ok(self.with_listed(names, graph.places()?.clone()))
     }
 
     /// The cells of a grid. The one in the first row and the second column is called `r1c2`.
@@ -92,7 +106,7 @@ impl Graph {
         if self.further.is_some() {
             return Err(Error::Data("the graph has further points: add them all at once".into()));
         }
-        let (list, mut notes) = (points.list.take(), Vec::new());
+        let (list, mut notes) = (points.list.take(), Notes::new());
         let most = stations
             + list.as_ref().map_or(0, |(_, places)| places.len())
             + points.grid().map_or(0, Grid::len);
@@ -122,7 +136,7 @@ impl Graph {
             };
             points.rows = (0..places.len()).filter(|&row| !is_station(row)).collect();
             if let known @ 1.. = places.len() - points.rows.len() {
-                notes.push(format!("{known} of the listed points are stations already"));
+                notes.skipped(format!("{known} of the listed points are stations already"));
             }
             names.extend(points.rows.iter().map(|&row| given[row].clone()));
             values.extend(points.rows.iter().flat_map(|&row| places.as_given(row)));
@@ -138,7 +152,7 @@ impl Graph {
                 names.push(format!("r{}c{}", row + 1, column + 1));
             }
         }
-        notes.extend(make_distinct(&mut names, stations, named));
+        make_distinct(&mut names, stations, named).into_iter().for_each(|note| notes.changed(note));
 
         let name = |node: usize| format!("{:?}", names[node]);
         let positions = Positions::named(own.dimensions(), values, own.is_degrees(), name)?;
@@ -147,9 +161,7 @@ impl Graph {
             .with_labels(names)?
             .with_positions(positions)?;
         (wide.is_from_positions, wide.further) = (self.is_from_positions, Some(Arc::new(points)));
-        let mut noted = series::stages::Notes::new();
-        notes.into_iter().for_each(|note| noted.doubted(note));
-        Ok(Loaded::new(wide, noted, String::new()))
+        Ok(Loaded::new(wide, notes, String::new()))
     }
 
     /// For each node from the `known`th on, the nearest of those before it.
@@ -197,7 +209,7 @@ fn check_kind(stations: &Positions, other: (bool, usize), what: &str) -> Result<
 }
 
 /// Refuses points in other coordinates, and notes those that no station is near.
-fn check_listed(own: &Positions, listed: &Positions, notes: &mut Vec<String>) -> Result<(), Error> {
+fn check_listed(own: &Positions, listed: &Positions, notes: &mut Notes) -> Result<(), Error> {
     check_kind(own, (listed.is_degrees(), listed.dimensions()), "the listed points")?;
     let extent = Extent::of(own);
     let turns = |x| if own.is_degrees() { turns_towards(x, extent.centre()[0]) } else { 0.0 };
@@ -207,7 +219,7 @@ fn check_listed(own: &Positions, listed: &Positions, notes: &mut Vec<String>) ->
     }
     let remote = places.filter(|&place| extent.remoteness(Extent::around([place])) > 1.0).count();
     if remote > 0 {
-        notes.push(format!(
+        notes.doubted(format!(
             "{remote} of the listed points lie far outside the stations ({extent}), which say \
              little about them. Check their coordinates"
         ));

@@ -1,6 +1,11 @@
+use std::io::Cursor;
+
 use rand::RngExt;
+use tiff::decoder::{Decoder, DecodingResult};
+use tiff::tags::Tag;
 
 use super::*;
+use crate::io::Source;
 use crate::{Graph, Positions};
 
 fn plane(places: &[[f64; 2]]) -> Positions {
@@ -13,6 +18,11 @@ fn globe(places: &[[f64; 2]]) -> Positions {
 
 fn rectangle([left, bottom, right, top]: [f64; 4]) -> Vec<[f64; 2]> {
     vec![[left, bottom], [right, bottom], [right, top], [left, top]]
+}
+
+fn region(json: &str) -> Result<Region, String> {
+    let read = parse_region(Source::new("area.geojson", json.into()));
+    read.map(|loaded| loaded.value).map_err(|error| error.to_string())
 }
 
 fn network(places: Positions, names: &[&str]) -> Graph {
@@ -35,6 +45,34 @@ fn the_cells_are_those_whose_centres_are_in_the_region() {
         let all = (-20..60).rev().flat_map(|y| (-20..60).map(move |x| [centre(x), centre(y)]));
         let inside: Vec<_> = all.filter(|&place| area.contains(place)).collect();
         assert_eq!(grid.cells().map(|cell| grid.centre(cell)).collect::<Vec<_>>(), inside);
+    }
+}
+
+#[test]
+fn holes_are_left_out_and_overlaps_count_once() {
+    let area = region(
+        r#"{"type":"FeatureCollection","features":[
+        {"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":[
+            [[[0,0],[10,0],[10,10],[0,10],[0,0]],[[2,2],[5,2],[5,5],[2,5],[2,2]]],
+            [[[20,0,7],[22,0,7],[22,2,7],[20,2,7]]]]}},
+        {"type":"Feature","geometry":null},
+        {"type":"Feature","geometry":{"type":"Polygon","coordinates":[[[8,0],[12,0],[12,1],[8,1]]]}}]}"#,
+    );
+    let grid = Grid::new(&plane(&[[1.0, 1.0], [9.0, 9.0]]), 1.0, Some(&area.unwrap())).unwrap();
+    assert_eq!((grid.len(), grid.size(), grid.corner()), (100 - 9 + 4 + 2, [22, 10], [0.0, 10.0]));
+}
+
+#[test]
+fn a_file_without_a_sound_polygon_is_refused() {
+    for (json, words) in [
+        (r#"{"type":"Point","coordinates":[1,2]}"#, "no polygon"),
+        (r#"{"type":"Polygon","coordinates":[[[0,0],[1,1]]]}"#, "three corners"),
+        (r#"{"type":"Polygon","coordinates":[[[0,0],[1,"east"],[1,1]]]}"#, "two numbers"),
+        (r#"{"type":"Polygon","coordinates":[[[0,0],[1,1e999],[1,1]]]}"#, "not finite"),
+        ("x,y\n1,2\n", "GeoJSON"),
+    ] {
+        let error = region(json).unwrap_err();
+        assert!(error.starts_with("area.geojson") && error.contains(words), "{error}");
     }
 }
 
@@ -122,4 +160,37 @@ fn further_points_follow_the_stations_under_names_of_their_own() {
     let elsewhere = FurtherPoints::default().with_listed(None, globe(&[[1.0, 1.0]]));
     let error = stations.with_further_points(elsewhere).unwrap_err().to_string();
     assert!(error.contains("the listed points longitudes and latitudes"), "{error}");
+}
+
+#[test]
+fn a_geotiff_reads_back_with_its_place_and_its_gaps() {
+    let area = region(
+        r#"{"type":"Polygon","crs":{"properties":{"name":"urn:ogc:def:crs:EPSG::32633"}},
+        "coordinates":[[[100,200],[130,200],[130,210],[110,210],[110,220],[100,220]]]}"#,
+    );
+    let stations = plane(&[[100.0, 200.0], [130.0, 220.0]]);
+    let grid = Grid::new(&stations, 10.0, Some(&area.unwrap())).unwrap();
+    let bands = [Band::new("noon <1>", &[1.0, 2.0, 3.0, 0.1]), Band::new("", &[5.0; 4])];
+    let (mut classic, mut big) = (Vec::new(), Cursor::default());
+    grid.write_geotiff(&bands, "°C", &mut classic).unwrap();
+    grid.encode::<tiff::encoder::TiffKindBig>(&bands, "°C", &mut big).unwrap();
+    for file in [classic, big.into_inner()] {
+        let mut tiff = Decoder::new(Cursor::new(file)).unwrap();
+        assert_eq!(tiff.dimensions().unwrap(), (3, 2));
+        assert_eq!(tiff.get_tag_f64_vec(Tag::ModelTiepointTag).unwrap()[3..5], [100.0, 220.0]);
+        assert_eq!(tiff.get_tag_f64_vec(Tag::ModelPixelScaleTag).unwrap()[..2], [10.0; 2]);
+        assert_eq!(
+            tiff.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap()[12..],
+            [3072, 0, 1, 32633]
+        );
+        let metadata = tiff.get_tag_ascii_string(Tag::Unknown(42112)).unwrap();
+        assert!(metadata.contains(">noon &amp;#60;1&amp;#62;<") && metadata.contains("#176;C<"));
+        let mut band = |index| match tiff.read_chunk(index).unwrap() {
+            DecodingResult::F64(values) => format!("{values:?}"),
+            _ => panic!("the values are not 64-bit floats"),
+        };
+        assert_eq!(band(0), "[1.0, NaN, NaN, 2.0, 3.0, 0.1]");
+        assert_eq!(band(1), "[5.0, NaN, NaN, 5.0, 5.0, 5.0]");
+    }
+    assert!(grid.write_geotiff(&[Band::new("", &[1.0])], "", &mut Vec::new()).is_err());
 }
