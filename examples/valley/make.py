@@ -1,6 +1,7 @@
 """Simulates the tutorial's data: air temperatures at 60 sites in a made-up valley."""
 
 import csv
+import json
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 HERE = Path(__file__).parent
 SITES, PAST, LATER = 60, 120, 80
 START, STEP = datetime(2025, 5, 1), timedelta(hours=3)
-# The sites that the tutorial's `select` chooses.
+# The sites that report in readings.csv.
 SENSORS = ["S22", "S52", "S04", "S39", "S25", "S36", "S06", "S59"]
 
 
@@ -51,6 +52,28 @@ def site_rows(names: list[str], places: NDArray[np.float64]) -> list[list[str]]:
     return rows
 
 
+def as_logged(history: list[list[str]], rng: np.random.Generator) -> list[list[str]]:
+    """The history with a spike, a stuck logger, a day's outage and scattered gaps."""
+    rows = [row.copy() for row in history]
+    for step, site in zip(rng.integers(2, PAST, 40), rng.integers(1, SITES + 1, 40), strict=True):
+        rows[step][site] = ""
+    rows[13][17] = f"{float(history[13][17]) + 6:.1f}"
+    for step in range(60, 68):
+        rows[step][41] = history[59][41]
+    for step in range(1, 9):
+        rows[step][2] = ""
+    return rows
+
+
+def outline() -> dict[str, object]:
+    """The land up to the two ridges, without a lake on the floor. It is in kilometres, too."""
+    east, turn = np.linspace(0, 40, 21), np.linspace(0, 2 * np.pi, 17)
+    ridges = [np.column_stack([east, floor(east) + side]) for side in (-9, 9)]
+    lake = np.column_stack([19.5 + 2.4 * np.cos(turn), 11.8 - 0.7 * np.sin(turn) - np.cos(turn)])
+    rings = [np.vstack([ridges[0], ridges[1][::-1], ridges[0][:1]]), lake]
+    return {"type": "Polygon", "coordinates": [ring.round(2).tolist() for ring in rings]}
+
+
 def main() -> None:
     rng = np.random.default_rng(1)
     east, across = np.meshgrid(np.linspace(2, 38, 12), np.linspace(-7, 7, 5), indexing="ij")
@@ -66,6 +89,8 @@ def main() -> None:
     ]
     write("history.csv", [header, *rows[:PAST]])
     write("later.csv", [header, *rows[PAST:]])
+    write("survey.csv", [header, *as_logged(rows[:PAST], rng)])
+    (HERE / "valley.geojson").write_text(json.dumps(outline()) + "\n")
 
     columns = [0, *(header.index(name) for name in SENSORS)]
     readings = [[row[column] for column in columns] for row in [header, *rows[PAST + 4 : PAST + 7]]]

@@ -25,14 +25,21 @@ impl Console {
         Self { spinner, arguments, notes: RefCell::default() }
     }
 
-    /// The command line, from the program's name on.
-    #[allow(dead_code)]
-    pub fn arguments(&self) -> &[OsString] {
-        &self.arguments
+    /// The command line, as a POSIX shell would take it.
+    pub fn command(&self) -> String {
+        let quoted = |word: &OsString| {
+            let word = word.to_string_lossy();
+            let is_plain =
+                |letter: char| letter.is_alphanumeric() || "-_./=,:+@%°".contains(letter);
+            match !word.is_empty() && word.chars().all(is_plain) {
+                true => format!(" {word}"),
+                false => format!(" '{}'", word.replace('\'', r"'\''")),
+            }
+        };
+        "graph-sample".to_owned() + &self.arguments.iter().skip(1).map(quoted).collect::<String>()
     }
 
     /// The notes that have been shown so far.
-    #[allow(dead_code)]
     pub fn notes(&self) -> Vec<String> {
         self.notes.borrow().clone()
     }

@@ -14,6 +14,7 @@ use serde::Serialize;
 use crate::console::Console;
 use crate::error::Error;
 use crate::flags::{chance, finite};
+use crate::further::{is_raster, write_raster};
 use crate::node_table::NodeTable;
 use crate::outputs::{self, Format, Output, Target, extension, is_geojson};
 
@@ -80,15 +81,30 @@ impl Estimates {
     }
 
     /// Writes the result and its files beside those that are `staged`, and moves all into place.
+    #[allow(dead_code)]
     pub fn deliver(
         &self,
+        staged: Staged,
+        output: &Output,
+        answer: Answer,
+        console: &Console,
+    ) -> Result<(), Error> {
+        self.deliver_in("", staged, output, answer, console)
+    }
+
+    /// [`deliver`](Self::deliver), with the `unit` that a raster names.
+    pub fn deliver_in(
+        &self,
+        unit: &str,
         mut staged: Staged,
         output: &Output,
         answer @ (.., rebuilt): Answer,
         console: &Console,
     ) -> Result<(), Error> {
         let parts = [&rebuilt.deviations, &rebuilt.lower, &rebuilt.upper, &rebuilt.probability];
-        for (path, values) in self.files().into_iter().zip(parts) {
+        for ((path, values), unit) in
+            self.files().into_iter().zip(parts).zip([unit, unit, unit, ""])
+        {
             let Some((path, values)) = path.zip(values.as_ref()) else { continue };
             let format = match extension(path).as_str() {
                 "csv" | "tsv" => Format::Csv,
@@ -96,24 +112,30 @@ impl Estimates {
                 _ => output.format(),
             };
             outputs::stage(&mut staged, path, |out| {
-                write(answer, values, Some(path), format, out)
+                write(answer, (values, unit), Some(path), format, out)
             })?;
         }
         outputs::deliver(staged, output.file(), console, |out| {
-            write(answer, &rebuilt.values, output.file(), output.format(), out)
+            write(answer, (&rebuilt.values, unit), output.file(), output.format(), out)
         })
     }
 }
 
 fn write(
     (graph, readings, rebuilt): Answer,
-    values: &[f64],
+    (values, unit): (&[f64], &str),
     path: Option<&PathBuf>,
     format: Format,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    if is_geojson(path) {
-        return NodeTable::snapshots(graph, readings, values).write(path, out);
+    if is_raster(path) {
+        return write_raster(graph, values, |index| readings.snapshot_label(index), unit, out);
+    }
+    // A cell's name does not say where it is, and a column for each would be too many.
+    let is_by_cell =
+        format == Format::Csv && graph.further().is_some_and(|points| points.grid().is_some());
+    if is_geojson(path) || is_by_cell {
+        return NodeTable::snapshots(graph, readings, values, !is_geojson(path)).write(path, out);
     }
     if format == Format::Csv {
         return readings.write_like(graph, values, out);

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use graphs::Graph;
-use graphs::io::{self, Covariate, GraphOptions, Loaded, Signals, Source, TableOptions};
-use samplers::{Covariates, Fitted, Options, Settings};
+use graphs::io::{self, GraphOptions, Loaded, Signals, Source, TableOptions};
+use samplers::{Fitted, Options, Settings};
 use series::Series;
 
 use crate::console::Console;
@@ -75,6 +75,7 @@ pub struct Inputs<'a> {
     saved: Option<Fitted>,
     history: Option<(&'a [PathBuf], Series)>,
     options: TableOptions,
+    unit: Option<String>,
 }
 
 impl<'a> Inputs<'a> {
@@ -88,7 +89,8 @@ impl<'a> Inputs<'a> {
         options.covariates.clone_from(&learning.covariates);
         let (graph, saved) = read_network(&file.graph, &options, console)?;
         let (history, options) = (None, file.table_options());
-        let mut inputs = Self { file, learning, console, graph, saved, history, options };
+        let mut inputs =
+            Self { file, learning, console, graph, saved, history, options, unit: None };
         inputs.options.aliases = inputs.saved.as_ref().and_then(Fitted::aliases).map(Vec::from);
         inputs.options.allows_no_readings = inputs.has_history();
         Ok(inputs)
@@ -105,7 +107,7 @@ impl<'a> Inputs<'a> {
         let (paths, options) = (std::slice::from_ref(&file.graph), file.table_options());
         let (graph, signals) = noted(io::read_table(paths, &options)?, console);
         let (graph, saved, history) = (Arc::new(graph), None, None);
-        let inputs = Self { file, learning, console, graph, saved, history, options };
+        let inputs = Self { file, learning, console, graph, saved, history, options, unit: None };
         let signals = inputs.on_grid(signals, paths)?;
         Ok((inputs, signals))
     }
@@ -120,6 +122,11 @@ impl<'a> Inputs<'a> {
 
     pub fn has_history(&self) -> bool {
         self.history.is_some() || self.saved.as_ref().is_some_and(|saved| saved.history().is_some())
+    }
+
+    /// The unit that the history's file names, if it does.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
     /// What the history calls the nodes, if the graph calls them otherwise.
@@ -143,6 +150,7 @@ impl<'a> Inputs<'a> {
         let signals = self.signals(paths)?;
         self.options.aliases = signals.own_names().map(Vec::from);
         self.options.allows_no_readings = true;
+        self.unit = signals.unit().map(str::to_owned);
         let mut history = signals.into_series();
         if let Some(aliases) = self.aliases() {
             history = history.with_names(aliases.to_vec()).map_err(samplers::Error::from)?;
@@ -198,7 +206,7 @@ impl<'a> Inputs<'a> {
         if !covariates.is_empty() && !is_in_model {
             let path = self.sites_path("--covariates")?;
             let sites = noted(io::read_covariates(path, &self.graph, &self.options)?, self.console);
-            settings.covariates = covariates_of(&sites, covariates)?;
+            settings.covariates = samplers::covariates_of(&sites, covariates)?;
         }
         Ok(settings)
     }
@@ -227,16 +235,4 @@ impl<'a> Inputs<'a> {
         }
         Ok(fitted)
     }
-}
-
-/// These columns of a table of sites.
-pub fn covariates_of(sites: &io::Sites, columns: &[String]) -> Result<Covariates, Error> {
-    columns.iter().try_fold(Covariates::default(), |covariates, name| {
-        let added = match sites.covariate(name)? {
-            Covariate::Numbers(values) => covariates.with_numbers(name, &values),
-            Covariate::Categories(values) => covariates
-                .with_categories(name, &Vec::from_iter(values.iter().map(Option::as_deref))),
-        };
-        Ok(added.map_err(samplers::Error::from)?)
-    })
 }

@@ -1,7 +1,8 @@
 //! `graph-sample`: places sensors on a network, and rebuilds the signal from their readings.
 //!
 //! This crate parses arguments and formats results. `graphs::io` reads the files, and
-//! `samplers::Fitted` does the mathematics.
+//! `samplers::Fitted` does the mathematics. The [`map`]s and the [`report`] are public, so that
+//! other front ends show the same.
 
 mod commands;
 mod console;
@@ -10,12 +11,13 @@ mod estimates;
 mod flags;
 mod further;
 mod inputs;
+pub mod map;
 mod node_table;
 mod outputs;
 mod placing;
 mod plot;
 mod reading;
-mod report;
+pub mod report;
 
 use std::ffi::OsString;
 

@@ -69,10 +69,18 @@ impl<'a> NodeTable<'a> {
             .with("node", move |node| Value::Text(graph.name(node)))
     }
 
-    /// Every node, with a column of `values` for each snapshot of `readings`.
-    pub fn snapshots(graph: &'a Graph, readings: &'a Signals, values: &'a [f64]) -> Self {
-        let mut table = Self::all(graph).aliases(readings.own_names());
-        let mut taken = HashSet::from(["node".to_owned(), "alias".to_owned()]);
+    /// Every node, with its coordinates if they are wanted, and a column of `values` for each
+    /// snapshot of `readings`.
+    pub fn snapshots(
+        graph: &'a Graph,
+        readings: &'a Signals,
+        values: &'a [f64],
+        with_coordinates: bool,
+    ) -> Self {
+        let mut table =
+            Self::all(graph).aliases(readings.own_names()).coordinates(with_coordinates);
+        let mut taken =
+            HashSet::<String>::from_iter(table.columns.iter().map(|(name, _)| name.clone()));
         for (index, snapshot) in values.chunks(graph.nodes()).enumerate() {
             let label = readings.snapshot_label(index).filter(|label| !label.is_empty());
             let mut name = label.unwrap_or_else(|| match readings.snapshots() {

@@ -1,6 +1,6 @@
 //! The flags that say where sensors may go, and the files behind them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -66,14 +66,24 @@ impl Placing {
         flags.into_iter().find_map(|(flag, column)| column.as_ref().map(|_| flag))
     }
 
-    /// Reads the lists and the columns into `options`.
-    pub fn read(&self, inputs: &Inputs, options: &mut Options) -> Result<(), Error> {
+    /// The columns of the cost, the importance and the group.
+    pub fn columns(&self) -> [Option<&str>; 3] {
+        [&self.cost, &self.importance, &self.group].map(Option::as_deref)
+    }
+
+    /// Reads the lists, by `nodes`, and the columns into `options`.
+    pub fn read(
+        &self,
+        inputs: &Inputs,
+        nodes: impl Fn(Option<&Path>) -> Result<Vec<usize>, Error>,
+        options: &mut Options,
+    ) -> Result<(), Error> {
         if self.target_rmse.is_some() && !inputs.has_history() {
             return Err(Error::Usage("--target-rmse needs a --history, or a saved model".into()));
         }
         (options.seed, options.target_rmse) = (self.seed, self.target_rmse);
-        options.required = inputs.nodes(self.require.as_deref())?;
-        options.excluded = inputs.nodes(self.exclude.as_deref())?;
+        options.required = nodes(self.require.as_deref())?;
+        options.excluded = nodes(self.exclude.as_deref())?;
         let rules = &mut options.rules;
         (rules.budget, rules.min_distance, rules.aim) =
             (self.budget, self.min_distance, self.objective);

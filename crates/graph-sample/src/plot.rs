@@ -1,96 +1,29 @@
-//! The figures: the network with its sensors, a rebuilt signal, and error against budget.
+//! The figures: error against budget, and saving any of them.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use figures::{Axis, Chart, Drawing, Figure, Panel, Series, Site, Style, draw_graphs};
-use graphs::Graph;
+use figures::{Axis, Chart, Figure, Line, Panel, Series, Style};
 use graphs::output::Staged;
 use samplers::{Fitted, Placement};
 
 use crate::error::Error;
+use crate::map::{Units, Yardstick, labelled};
 use crate::outputs::extension;
 
 /// More markers than this would hide their curve.
 const MOST_POINTS: usize = 50;
-
-pub fn check_format(path: Option<&PathBuf>) -> Result<(), Error> {
-    match path.filter(|path| !Figure::FORMATS.contains(&extension(path).as_str())) {
-        Some(path) => Err(Error::Usage(format!(
-            "{}: end a plot's name in .svg, .png or .pdf",
-            path.display()
-        ))),
-        None => Ok(()),
-    }
-}
 
 pub fn save(figure: &Figure, path: &Path, staged: &mut Staged) -> Result<(), Error> {
     let bytes = figure.encode(&extension(path))?;
     Ok(staged.add(path, |out| out.write_all(&bytes))?)
 }
 
-/// The network with some `sites` marked, and its nodes shaded by values with a label, if there are any.
-fn network(
-    title: &str,
-    graph: &Graph,
-    sites: impl Iterator<Item = (usize, Site)>,
-    shade: Option<(&[f64], &str)>,
-    note: &str,
-) -> Result<Figure, Error> {
-    let (places, laplacian) = (graph.layout()?, graph.laplacian());
-    let mut heading = format!("{} nodes, {} edges", graph.nodes(), laplacian.edge_count());
-    if graph.coordinates().is_none() {
-        heading += ", laid out from the edges";
-    }
-    let mut drawing =
-        Drawing::new(heading, &places, laplacian.edges().map(|(a, b, _)| (a, b))).note(note);
-    if let Some((values, label)) = shade {
-        drawing = drawing.values(values, label);
-    }
-    for (node, site) in sites {
-        drawing = drawing.site(
-            node,
-            site,
-            if site == Site::Forbidden { "".into() } else { graph.name(node) },
-        );
-    }
-    Ok(draw_graphs(title, &[drawing])?)
-}
-
-/// One rebuilt snapshot, with the sensors that were read.
-pub fn snapshot(
-    title: &str,
-    graph: &Graph,
-    sensors: &[usize],
-    values: &[f64],
-) -> Result<Figure, Error> {
-    let sites = sensors.iter().map(|&node| (node, Site::Sensor));
-    network(title, graph, sites, Some((values, "Rebuilt value")), "")
-}
-
-/// The installed, new and forbidden sites, over the error that remains.
-pub fn placement(fitted: &Fitted, placement: &Placement) -> Result<Figure, Error> {
-    let (options, source) = (fitted.options(), placement.error_source);
-    let (installed, new) = placement.nodes.split_at(options.required.len());
-    let kinds =
-        [(&options.excluded[..], Site::Forbidden), (installed, Site::Installed), (new, Site::New)];
-    let sites =
-        kinds.into_iter().flat_map(|(nodes, site)| nodes.iter().map(move |&node| (node, site)));
-    let label = if source.is_some_and(|source| source.has_unit()) {
-        "Error that remains"
-    } else {
-        "Relative error that remains"
-    };
-    let title = if new.is_empty() {
-        "The installed sensors".to_owned()
-    } else {
-        format!("Sensors chosen by {}", placement.method)
-    };
-    let shade = placement.deviations.as_deref().map(|deviations| (deviations, label));
-    network(&title, fitted.graph(), sites, shade, source.map_or("", |source| source.description()))
-}
-
 /// The error to expect after each pick, against the cost so far if there is one.
-pub fn expected_errors(fitted: &Fitted, placement: &Placement) -> Result<Figure, Error> {
+pub fn expected_errors(
+    fitted: &Fitted,
+    placement: &Placement,
+    units: &Units,
+) -> Result<Figure, Error> {
     let Some((errors, source)) = placement.expected_rmse.as_ref().zip(placement.error_source)
     else {
         return Err(Error::Failed(
@@ -104,12 +37,26 @@ pub fn expected_errors(fitted: &Fitted, placement: &Placement) -> Result<Figure,
     let picks = (first..errors.len()).filter(|pick| (errors.len() - 1 - pick).is_multiple_of(step));
     let along =
         |pick: usize| placement.spent.as_ref().map_or((pick + 1) as f64, |spent| spent[pick]);
-    let curve = (placement.method, picks.map(|pick| (along(pick), errors[pick])).collect());
-    let axes = [
-        if placement.spent.is_some() { "Cost so far" } else { "Sensors" },
-        if source.has_unit() { "RMSE" } else { "Relative RMSE" },
+    let yardstick = Yardstick::of(placement);
+    let mut panel = Panel::new(
+        "",
+        Axis::linear(if placement.spent.is_some() { "Cost so far" } else { "Sensors" }),
+        Axis::linear(labelled("RMSE", yardstick.unit(units))),
+    );
+    let curves = [
+        ("at the nodes without a sensor", placement.rmse_unread.as_ref()),
+        ("over all nodes", Some(errors)),
     ];
-    error_curves("Expected error after each pick", axes, source.description(), vec![curve])
+    let known =
+        curves.into_iter().filter_map(|(name, errors)| Some((name, yardstick.shown(errors?))));
+    for ((name, errors), line) in known.zip([Line::Solid, Line::Dashed]) {
+        let mut style = Style::of(placement.method);
+        style.line = line;
+        let add = |series: Series, pick| series.point(along(pick), errors[pick], 0.0);
+        panel = panel.series(picks.clone().fold(Series::new(name, style), add));
+    }
+    let title = format!("Expected error after each pick of {}", placement.method);
+    Ok(Chart::new(title).note(source.description()).panel(panel).draw()?)
 }
 
 /// A curve for each method, of points in any order.

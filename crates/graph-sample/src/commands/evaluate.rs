@@ -87,7 +87,7 @@ pub fn run(args: &Evaluate, console: &Console) -> Result<(), Error> {
     inputs.read_history(&model.history)?;
     let mut options = model.options(inputs.has_history())?;
     let signals = inputs.signals(&args.signals)?.into_series();
-    placing.read(&inputs, &mut options)?;
+    placing.read(&inputs, |path| inputs.nodes(path), &mut options)?;
     options.method = args.method.first().cloned();
     options.estimator = args.rebuilding.estimator.clone();
     (options.uncertainty, options.level) = (true, args.level);

@@ -1,7 +1,6 @@
 //! `reconstruct`: the signal at every node.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
 use graphs::io::Signals;
@@ -11,11 +10,11 @@ use crate::console::Console;
 use crate::error::Error;
 use crate::estimates::Estimates;
 use crate::flags::{ModelFlags, Rebuilding};
-use crate::further::Further;
+use crate::further::{Further, RASTERS};
 use crate::inputs::{Inputs, blame, shown};
 use crate::outputs::{self, Output, Target};
 use crate::reading::GraphFile;
-use crate::{node_table, plot};
+use crate::{map, node_table, plot};
 
 /// Rebuild the signal at every node from the sensors' readings
 #[derive(Args)]
@@ -24,7 +23,8 @@ Examples:
   graph-sample reconstruct roads.mtx readings.csv -o everywhere.csv
   graph-sample reconstruct roads.mtx readings.csv --history past.csv --uncertainty spread.csv
   graph-sample reconstruct valley.model today.csv --lower low.csv --upper high.csv
-  graph-sample reconstruct valley.model today.csv --above 35 --probability risk.csv")]
+  graph-sample reconstruct valley.model today.csv --above 35 --probability risk.csv
+  graph-sample reconstruct valley.model today.csv --grid 0.5 --within valley.geojson -o field.tif --plot field.png")]
 pub struct Reconstruct {
     #[command(flatten)]
     pub graph: GraphFile,
@@ -51,36 +51,46 @@ pub struct Reconstruct {
 }
 
 pub fn run(args: &Reconstruct, console: &Console) -> Result<(), Error> {
-    let (model, estimates) = (&args.model, &args.estimates);
+    let (model, estimates, further) = (&args.model, &args.estimates, &args.further);
     model.learning.check(false)?;
-    let (mut read, mut targets) = (model.files(), estimates.targets(&args.output));
+    let mut read = [&model.files()[..], &further.files()].concat();
+    let mut targets: Vec<Target> =
+        estimates.targets(&args.output).into_iter().map(|target| target.or(&RASTERS)).collect();
     read.extend(args.readings.iter().chain([&args.graph.graph]).map(Some));
     targets.push(Target::plot("--plot", args.plot.as_ref()));
     outputs::check(&read, &targets)?;
+    let tables = [&[args.output.file()], &estimates.files()[..]].concat();
+    further.check(&tables)?;
     let mut inputs = Inputs::open(&args.graph, &model.learning, console)?;
-    let graph = Arc::clone(inputs.graph());
-    node_table::check(&graph, &[&[args.output.file()], &estimates.files()[..]].concat(), false)?;
+    node_table::check(inputs.graph(), &tables, false)?;
+    let network = further.read(&inputs, &args.graph, [None; 3], console)?;
+    network.doubt_rasters(&tables, console);
     inputs.read_history(&model.history)?;
     let mut options = model.options(inputs.has_history())?;
-    let readings = inputs.signals(&args.readings)?;
+    let (graph, readings) = (&*network.graph, inputs.signals(&args.readings)?);
     let drawn = snapshot_to_draw(args, &readings, inputs.has_history())?;
     options.estimator = args.rebuilding.estimator.clone();
+    let readings = network.widened(readings)?;
+    options.uncertainty = args.plot.is_some() && network.grid().is_some();
     estimates.ask(&mut options);
 
-    let fitted = inputs.fit(options)?;
+    let fitted = network.fit(&mut inputs, options, console)?;
     let rebuilt = fitted.reconstruct_series(readings.series()).map_err(blame(&args.readings))?;
     rebuilt.notes.iter().for_each(|note| console.note(note));
 
-    let mut staged = Staged::default();
+    let (units, mut staged) = (further.units(readings.unit().or(inputs.unit())), Staged::default());
     if let Some(path) = &args.plot {
         console.stage("drawing");
-        let values = &rebuilt.values[drawn * graph.nodes()..][..graph.nodes()];
+        let row = drawn * graph.nodes()..(drawn + 1) * graph.nodes();
+        let deviations = rebuilt.deviations.as_ref().map(|all| &all[row.clone()]);
         let sensors: Vec<usize> = sensors_of(readings.snapshot(drawn)).collect();
         let label = readings.snapshot_label(drawn).unwrap_or_else(|| (drawn + 1).to_string());
         let title = format!("Snapshot {label}, rebuilt by {}", rebuilt.estimator);
-        plot::save(&plot::snapshot(&title, &graph, &sensors, values)?, path, &mut staged)?;
+        let figure =
+            map::snapshot(&title, graph, &sensors, &rebuilt.values[row], deviations, &units)?;
+        plot::save(&figure, path, &mut staged)?;
     }
-    estimates.deliver(staged, &args.output, (&graph, &readings, &rebuilt), console)
+    estimates.deliver_in(&units.value, staged, &args.output, (graph, &readings, &rebuilt), console)
 }
 
 fn sensors_of(snapshot: &[f64]) -> impl Iterator<Item = usize> {

@@ -85,8 +85,8 @@ pub fn page(fitted: &Fitted, placement: &Placement, about: &About) -> Result<Str
         ("Notes on the data", notes(&about.notes)),
         ("How this page was made", origin(&about.command, placement.method)),
     ];
-    let sections =
-        sections.map(|(heading, body)| format!("<section>\n<h2>{heading}</h2>\n{body}</section>\n"));
+    let sections = sections
+        .map(|(heading, body)| format!("<section>\n<h2>{heading}</h2>\n{body}</section>\n"));
     let title = summary::title(&plan);
     Ok(format!(
         r#"<!DOCTYPE html>
@@ -117,9 +117,8 @@ fn at_both_widths(
     draw: impl Fn(Option<f64>) -> Result<Figure, figures::Error>,
 ) -> Result<[String; 2], Error> {
     // A browser needs no namespace, and without it the page holds no address at all.
-    let inline = |figure: Figure| {
-        figure.svg().replacen(r#" xmlns="http://www.w3.org/2000/svg""#, "", 1)
-    };
+    let inline =
+        |figure: Figure| figure.svg().replacen(r#" xmlns="http://www.w3.org/2000/svg""#, "", 1);
     Ok([inline(draw(None)?), inline(draw(Some(NARROW_INCHES))?)])
 }
 

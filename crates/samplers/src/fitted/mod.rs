@@ -29,6 +29,7 @@ use series::Series;
 pub(crate) use context::Context;
 use context::MethodSettings;
 pub use every::on_grid;
+pub use further::{ListedColumns, covariates_of};
 pub use notes::{ModelNote, Note};
 pub(crate) use options::Defaults;
 pub use options::Options;
