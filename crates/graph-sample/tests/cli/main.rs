@@ -4,13 +4,16 @@ mod answers;
 mod check;
 mod files;
 mod fill;
+mod intervals;
 mod manners;
 mod maps;
-mod model;
 mod outputs;
 mod reading;
 mod released;
 mod rules;
+mod saved;
+mod scores;
+mod stations;
 mod tutorial;
 
 use std::fs;
