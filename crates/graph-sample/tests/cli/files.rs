@@ -28,8 +28,8 @@ fn picks_and_rebuilt_values_go_on_a_map_and_read_back() {
     let mill = features.iter().find(|f| f["properties"]["node"] == "Mill \"2\"").unwrap();
     assert_eq!(mill["geometry"]["coordinates"], serde_json::json!([-170, 45.5]));
     let table = folder.run(&format!("{select} --with-coordinates --require picks.geojson"));
-    assert!(table.lines().next().unwrap().ends_with(",longitude,latitude"), "{table}");
-    assert!(table.lines().any(|line| line.contains("Fell") && line.ends_with(",7,46")));
+    assert!(table.lines().next().unwrap().contains(",rmse_rise,longitude,latitude"), "{table}");
+    assert!(table.lines().any(|line| line.contains("Fell") && line.contains(",7,46,")));
 
     folder.write("readings.csv", "time,Quay,Fell\n02:00,1,3\n02:00,5,7\n");
     folder

@@ -16,7 +16,7 @@ fn bad_usage_exits_with_2() {
         ("select path.csv --samples 2 --basis prior", "--history"),
         ("select path.csv --samples 2 --plot a.jpg", ".svg"),
         ("select path.csv --samples 2 -o ./path.csv", "is an input"),
-        ("select path.csv --samples 2 -o a.svg --plot ./a.svg", "two outputs"),
+        ("select path.csv --samples 2 -o a.csv --uncertainty ./a.csv", "two outputs"),
         ("info path.csv -o .", "is a folder"),
         ("generate sensor --nodes 1000000000000", "100000000"),
         ("generate community --nodes 9 --probability 0.5", "erdos-renyi"),

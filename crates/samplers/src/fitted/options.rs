@@ -77,11 +77,20 @@ impl Options {
         self.rules.check_spelling(graph.nodes(), self.spelling)?;
         let excluded: HashSet<&usize> = self.excluded.iter().collect();
         let is_both = |node: &&usize| **node < graph.nodes() && excluded.contains(node);
-        let fault = if let Some(&node) = self.required.iter().find(is_both) {
+        if let Some(&node) = self.required.iter().find(is_both) {
             let (name, [required, excluded]) =
                 (graph.name(node), ["require", "exclude"].map(option));
-            format!("{name:?} is in both {required} and {excluded}: remove it from one")
-        } else if let Some(level) = self.level.filter(|&level| !(level > 0.0 && level < 1.0)) {
+            return Err(Error::Input(format!(
+                "{name:?} is in both {required} and {excluded}: remove it from one"
+            )));
+        }
+        self.check_estimates()
+    }
+
+    /// Refuses a level or a limit that is not valid.
+    pub(super) fn check_estimates(&self) -> Result<(), Error> {
+        let option = |name| self.spelling.option(name);
+        let fault = if let Some(level) = self.level.filter(|&level| !(level > 0.0 && level < 1.0)) {
             format!("{} is {level}: give a chance between 0 and 1, such as 0.9", option("level"))
         } else if let Some(limit) = self.above.filter(|limit| !limit.is_finite()) {
             format!("{} is {limit}: give a finite number", option("above"))

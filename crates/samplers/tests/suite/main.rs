@@ -4,6 +4,7 @@ mod baselines;
 mod brute_force;
 mod definitions;
 mod estimators;
+mod fitted;
 mod normalised;
 mod reference;
 mod requests;
