@@ -70,7 +70,7 @@ impl Sampler for EdFree {
 const NEAR: f64 = 1.0 - 1e-6;
 
 struct State {
-    /// |H|.
+    /// The absolute values of the filter H.
     kernel: Factor,
     /// Its row sums.
     masses: Vec<f64>,

@@ -52,7 +52,7 @@ struct Chosen {
 
 #[derive(Clone, Copy, Default)]
 struct Candidate {
-    /// h_j.
+    /// The Schur complement h_j.
     schur: f64,
     bound: f64,
 }

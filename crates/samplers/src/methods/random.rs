@@ -15,7 +15,7 @@ pub(super) const ENTRY: SamplerEntry = Entry::new(
     |params| Ok(Box::new(Random(BasisChoice::from_params(params)?))),
 );
 
-/// p_i.
+/// The chance p_i of drawing a node: its share of the squared norm of the basis.
 pub(crate) fn probability(basis: &Factor, node: usize) -> f64 {
     dot(basis.row(node), basis.row(node)) / basis.width() as f64
 }
