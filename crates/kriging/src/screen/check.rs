@@ -1,0 +1,104 @@
+//! The check of a table of readings, against a history as far as there is one.
+
+use gsp_core::{Error, Exec, Laplacian};
+use series::Series;
+
+use super::buddies::outliers;
+use super::columns::read_nodes;
+use super::finding::Suspect;
+use super::inspect::Inspection;
+use super::learnt::Screen;
+use super::suspects::{search, unusual};
+
+/// Readings that are their own history are learnt this often without their unusual cells.
+const TRIMMINGS: usize = 2;
+
+/// What [`Screen::check`] found.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Check {
+    /// In the order of their rows, and then of their nodes.
+    pub suspects: Vec<Suspect>,
+    pub(super) inspection: Inspection,
+    /// The nodes that a history does not help with.
+    pub(super) without_past: Vec<usize>,
+    /// The nodes that no regression judged.
+    pub(super) roughly_checked: Vec<usize>,
+}
+
+impl Screen {
+    /// Finds the suspects among `readings`, whose rows are in the order of time.
+    ///
+    /// Where the past is missing, too short or contradicted, the readings stand in for it. A fault
+    /// that lasts for most of them then passes for the sensor's habit.
+    ///
+    /// # Errors
+    /// If `exec` stops it.
+    ///
+    /// # Panics
+    /// Unless the readings have the graph's nodes, and at least those of the past.
+    pub fn check(
+        &self,
+        readings: &Series,
+        graph: Option<&Laplacian>,
+        exec: &Exec,
+    ) -> Result<Check, Error> {
+        let inspection = self.inspect(readings);
+        let is_doubted = |node: &usize| {
+            inspection.far_off.is_some() || inspection.contradicted.binary_search(node).is_ok()
+        };
+        let mut others = read_nodes(readings);
+        others.retain(|node| is_doubted(node) || !self.knows(*node));
+        let is_other = |node: usize| others.binary_search(&node).is_ok();
+        let mut suspects = search(self, readings, exec)?;
+        let mut roughly_checked = Vec::new();
+        if !others.is_empty() {
+            let own = Self::of_readings(readings, graph, exec)?;
+            roughly_checked.extend(others.iter().filter(|&&node| !own.knows(node)));
+            // A short past still knows what is impossible, unless it is doubted.
+            let is_kept = |node| roughly_checked.binary_search(node).is_ok() && !is_doubted(node);
+            let kept: Vec<usize> = others.iter().filter(|node| is_kept(*node)).copied().collect();
+            suspects
+                .retain(|found| !is_other(found.node) || kept.binary_search(&found.node).is_ok());
+            if let Some(graph) = graph.filter(|_| !roughly_checked.is_empty()) {
+                let place = |node| own.sensors.nodes.binary_search(node).ok();
+                let places: Vec<usize> = roughly_checked.iter().filter_map(place).collect();
+                suspects.extend(outliers((&own.sensors, &places), readings, graph, exec)?);
+            }
+            let found = search(&own, readings, exec)?;
+            suspects.extend(found.into_iter().filter(|suspect| is_other(suspect.node)));
+        }
+        suspects.sort_by_key(|suspect| (suspect.row, suspect.node));
+        suspects.dedup_by_key(|suspect| (suspect.row, suspect.node));
+        others.retain(|node| !is_doubted(node) && !self.sensors.nodes.is_empty());
+        Ok(Check { suspects, inspection, without_past: others, roughly_checked })
+    }
+
+    /// Whether the past says what a node should read.
+    fn knows(&self, node: usize) -> bool {
+        self.sensors.nodes.binary_search(&node).is_ok_and(|place| {
+            let sensor = &self.sensors.each[place];
+            self.predictors[place].is_some() || sensor.is_pinned()
+        })
+    }
+
+    /// The screen that `readings` would give if they had no faults, as nearly as can be told.
+    fn of_readings(
+        readings: &Series,
+        graph: Option<&Laplacian>,
+        exec: &Exec,
+    ) -> Result<Self, Error> {
+        let without = |cells: Vec<(usize, usize)>| {
+            let (mut kept, nodes) = (readings.clone(), readings.nodes());
+            cells.iter().for_each(|(node, row)| kept.values_mut()[row * nodes + node] = f64::NAN);
+            Self::learn(&kept, graph, exec).map(|(screen, _)| screen)
+        };
+        let mut screen = Self::learn(readings, graph, exec)?.0;
+        for _ in 0..TRIMMINGS {
+            screen = without(unusual(&screen, readings, exec)?)?;
+        }
+        // That screen has seen no ordinary tails, so it only says what the last one is spared.
+        let suspects = search(&screen, readings, exec)?;
+        without(suspects.iter().map(|suspect| (suspect.node, suspect.row)).collect())
+    }
+}
