@@ -1,15 +1,34 @@
 //! A k-d tree, which finds the points near a place.
 
-use gsp_core::Exec;
+use faer::{Mat, MatRef};
+use gsp_core::{Exec, dense};
 use rayon::prelude::*;
 
 use crate::positions::squared_distance;
 
 /// A range of at most this many points is searched in full.
 const LEAF: usize = 12;
+/// Below this many dimensions the tree always rules out most of the points.
+const MANY_DIMENSIONS: usize = 8;
+/// So many queries show how well the tree does on its own points.
+const PROBES: usize = 16;
+/// A matrix product gives about this many distances in the time that the tree takes for one.
+const PRODUCT_SPEEDUP: usize = 12;
+/// The queries and the points of one product, which then stays in the cache.
+const BLOCK: [usize; 2] = [128, 1024];
 
 /// A point's index, and its squared distance from the query.
 pub(crate) type Found = (u32, f64);
+
+/// Puts `point` into its place in `best`, unless all of those are nearer.
+fn offer(best: &mut [Found], point: Found) {
+    let (last, beats) = (best.len() - 1, |held: &Found| (point.1, point.0) < (held.1, held.0));
+    if beats(&best[last]) {
+        let place = best.partition_point(|held| !beats(held));
+        best.copy_within(place..last, place + 1);
+        best[place] = point;
+    }
+}
 
 /// Answers which points are nearest to a place, or within a radius of it.
 ///
@@ -76,14 +95,14 @@ impl PointTree {
     }
 
     /// Offers `take` every point from `start` to `end` that may be within the squared distance
-    /// `reach`, which `take` may shorten.
+    /// `reach`, which `take` may shorten. Returns how many points it measured.
     fn search(
         &self,
         (start, end): (usize, usize),
         query: &[f64],
         reach: &mut f64,
         take: &mut impl FnMut(Found, &mut f64),
-    ) {
+    ) -> usize {
         let found = |slot: usize| (self.indices[slot], squared_distance(self.point(slot), query));
         if end - start <= LEAF {
             for point in (start..end).map(found) {
@@ -91,33 +110,80 @@ impl PointTree {
                     take(point, reach);
                 }
             }
-            return;
+            return end - start;
         }
         let middle = (start + end) / 2;
         let axis = self.axes[middle] as usize;
         let gap = query[axis] - self.point(middle)[axis];
         let (left, right) = ((start, middle), (middle + 1, end));
         let (near, far) = if gap < 0.0 { (left, right) } else { (right, left) };
-        self.search(near, query, reach, take);
+        let mut measured = self.search(near, query, reach, take);
         if gap * gap <= *reach {
-            self.search((middle, middle + 1), query, reach, take);
-            self.search(far, query, reach, take);
+            measured += self.search((middle, middle + 1), query, reach, take);
+            measured += self.search(far, query, reach, take);
         }
+        measured
     }
 
-    /// Fills `best`, which is not empty, with the nearest points other than `skipped`.
-    fn fill_nearest(&self, query: &[f64], skipped: Option<u32>, best: &mut [Found]) {
+    /// Fills `best`, which is not empty, with the nearest points other than `skipped`. Returns how
+    /// many points it measured.
+    fn fill_nearest(&self, query: &[f64], skipped: Option<u32>, best: &mut [Found]) -> usize {
         best.fill((u32::MAX, f64::INFINITY));
-        let (last, mut reach) = (best.len() - 1, f64::INFINITY);
+        let mut reach = f64::INFINITY;
         self.search((0, self.indices.len()), query, &mut reach, &mut |point, reach| {
-            let beats = |held: &Found| (point.1, point.0) < (held.1, held.0);
-            if Some(point.0) != skipped && beats(&best[last]) {
-                let place = best.partition_point(|held| !beats(held));
-                best.copy_within(place..last, place + 1);
-                best[place] = point;
-                *reach = best[last].1;
+            if Some(point.0) != skipped {
+                offer(best, point);
+                *reach = best[best.len() - 1].1;
             }
-        });
+        })
+    }
+
+    /// Whether the points fill so many dimensions that the tree rules out too few of them.
+    fn prunes_poorly(&self, count: usize) -> bool {
+        let (points, mut best) = (self.indices.len(), vec![(0, 0.0); count]);
+        let probe = |step: usize| {
+            let slot = step * points / PROBES;
+            self.fill_nearest(self.point(slot), Some(self.indices[slot]), &mut best)
+        };
+        self.dimensions >= MANY_DIMENSIONS
+            && (0..PROBES).map(probe).sum::<usize>() * PRODUCT_SPEEDUP > PROBES * points
+    }
+
+    /// Fills `found` with each slot's `count` nearest others, by comparing all pairs.
+    ///
+    /// Matrix products give every distance up to rounding. Only those that could be among the
+    /// nearest are measured as the tree measures them, so both give the same answer.
+    fn compare_all(&self, count: usize, found: &mut [Found], exec: &Exec) {
+        let (points, size) = (self.indices.len(), self.dimensions);
+        // Seen from one of the points, a large common offset costs no digits.
+        let all = MatRef::from_column_major_slice(&self.points, size, points);
+        let all = Mat::from_fn(size, points, |axis, slot| all[(axis, slot)] - all[(axis, 0)]);
+        let shrink = 1.0 - 8.0 * (size + 4) as f64 * f64::EPSILON;
+        let norms = Vec::from_iter(all.col_iter().map(|point| shrink * point.squared_norm_l2()));
+        let fill = |(block, found): (usize, &mut [Found])| {
+            found.fill((u32::MAX, f64::INFINITY));
+            let first = block * BLOCK[0];
+            let queries = all.subcols(first, found.len() / count);
+            for start in (0..points).step_by(BLOCK[1]) {
+                let others = all.subcols(start, BLOCK[1].min(points - start));
+                let products = dense::product(others.transpose(), queries);
+                for (slot, best) in (first..).zip(found.chunks_mut(count)) {
+                    for (other, product) in (start..).zip(products.col_as_slice(slot - first)) {
+                        let least = norms[slot] + norms[other] - 2.0 * product;
+                        // A square that overflows bounds nothing.
+                        if (least <= best[count - 1].1 || !least.is_finite()) && other != slot {
+                            let squared = squared_distance(self.point(other), self.point(slot));
+                            offer(best, (self.indices[other], squared));
+                        }
+                    }
+                }
+            }
+        };
+        if exec.is_parallel() {
+            found.par_chunks_mut(count * BLOCK[0]).enumerate().for_each(fill);
+        } else {
+            found.chunks_mut(count * BLOCK[0]).enumerate().for_each(fill);
+        }
     }
 
     /// The `count` points nearest to `query`, or all if there are fewer, as (index, distance) with
@@ -160,7 +226,9 @@ impl PointTree {
         let fill = |(slot, best): (usize, &mut [Found])| {
             self.fill_nearest(self.point(slot), Some(self.indices[slot]), best);
         };
-        if exec.is_parallel() {
+        if self.prunes_poorly(count) {
+            self.compare_all(count, &mut found, exec);
+        } else if exec.is_parallel() {
             found.par_chunks_mut(count).enumerate().with_min_len(4096).for_each(fill);
         } else {
             found.chunks_mut(count).enumerate().for_each(fill);
@@ -178,6 +246,21 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn in_many_dimensions_products_find_what_the_tree_finds() {
+        // Rounded values tie and repeat, and the offset would swamp a careless product.
+        let noise = crate::standard_normal(1100 * 20, &mut gsp_core::stream(1, &[]));
+        let mut points = Vec::from_iter(noise.iter().map(|value| 1e9 + value.round() / 10.0));
+        points.extend_from_within(..200);
+        let tree = PointTree::new(20, &points);
+        assert!(tree.prunes_poorly(5));
+        let (found, mut best) = (tree.nearest_to_each(5, &Exec::parallel()), [(0, 0.0); 5]);
+        for (index, (query, found)) in (0..).zip(points.chunks(20).zip(found.chunks(5))) {
+            tree.fill_nearest(query, Some(index), &mut best);
+            assert_eq!(found, best);
+        }
+    }
 
     proptest! {
         // Few distinct coordinates give many ties, repeats and lines.

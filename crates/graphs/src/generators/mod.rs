@@ -4,6 +4,7 @@ mod barabasi_albert;
 mod community;
 mod erdos_renyi;
 mod lattice;
+mod rewire;
 mod sensor;
 mod stochastic_block;
 
