@@ -2,108 +2,13 @@
 
 use crate::page::{Grid, Key, Page};
 use crate::plot::Plot;
+pub use crate::plot::{Axis, Panel, Series};
 use crate::{Error, Figure, Ranked, Style};
 
-/// An axis' label and scale. Its range follows from the data.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Axis {
-    pub(crate) label: String,
-    pub(crate) logarithmic: bool,
-    pub(crate) sheds_outliers: bool,
-}
-
-impl Axis {
-    /// A linear axis.
-    pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), logarithmic: false, sheds_outliers: false }
-    }
-
-    /// A logarithmic axis. It falls back to linear if a value is not positive.
-    pub fn logarithmic(label: impl Into<String>) -> Self {
-        Self { logarithmic: true, ..Self::linear(label) }
-    }
-
-    /// For a vertical axis: values far above the rest do not stretch it. Each is drawn as an
-    /// arrow at the top, with its number.
-    #[must_use]
-    pub fn shedding_outliers(self) -> Self {
-        Self { sheds_outliers: true, ..self }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Point {
-    pub x: f64,
-    pub y: f64,
-    pub low: f64,
-    pub high: f64,
-}
-
-/// One curve.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Series {
-    pub(crate) name: String,
-    pub(crate) style: Style,
-    pub(crate) points: Vec<Point>,
-    pub(crate) is_emphasised: bool,
-}
-
-impl Series {
-    /// A curve without points. Curves of one name share a key in the legend.
-    pub fn new(name: impl Into<String>, style: Style) -> Self {
-        Self { name: name.into(), style, points: Vec::new(), is_emphasised: false }
-    }
-
-    /// Whether the curve is drawn heavier than the others, and over them.
-    #[must_use]
-    pub fn emphasised(self, is_emphasised: bool) -> Self {
-        Self { is_emphasised, ..self }
-    }
-
-    /// Adds a point, with a bar from y − `interval` to y + `interval` unless that is 0.
-    #[must_use]
-    pub fn point(self, x: f64, y: f64, interval: f64) -> Self {
-        self.between(x, y, y - interval, y + interval)
-    }
-
-    /// Adds a point, with a bar from `low` to `high`.
-    #[must_use]
-    pub fn between(mut self, x: f64, y: f64, low: f64, high: f64) -> Self {
-        self.points.push(Point { x, y, low, high });
-        self
-    }
-}
-
-/// Curves on one pair of axes.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Panel {
-    heading: String,
-    pub(crate) x: Axis,
-    pub(crate) y: Axis,
-    pub(crate) series: Vec<Series>,
-    pub(crate) marks: Vec<(f64, String)>,
-}
-
-impl Panel {
-    /// An empty panel.
-    pub fn new(heading: impl Into<String>, x: Axis, y: Axis) -> Self {
-        Self { heading: heading.into(), x, y, series: Vec::new(), marks: Vec::new() }
-    }
-
-    /// Adds a curve. Earlier curves lie on top of later ones.
-    #[must_use]
-    pub fn series(mut self, series: Series) -> Self {
-        self.series.push(series);
-        self
-    }
-
-    /// Adds a labelled vertical line.
-    #[must_use]
-    pub fn mark(mut self, x: f64, label: impl Into<String>) -> Self {
-        self.marks.push((x, label.into()));
-        self
-    }
-}
+/// With a caption, this is the most that a journal's page holds.
+const PAGE_INCHES: f64 = 8.0;
+/// In a lower panel the curves have less room than the axis' labels.
+const LOWEST_PANEL: f64 = 115.0;
 
 #[derive(Debug, Clone, PartialEq)]
 enum Content {
@@ -115,9 +20,13 @@ enum Content {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chart {
     title: String,
-    note: String,
+    note: Option<String>,
     columns: usize,
     inches: Option<f64>,
+    inches_high: Option<f64>,
+    has_legend: bool,
+    legend_is_above: bool,
+    renamings: Vec<(String, String)>,
     panels: Vec<Content>,
 }
 
@@ -126,9 +35,13 @@ impl Chart {
     pub fn new(title: impl Into<String>) -> Self {
         Self {
             title: title.into(),
-            note: String::new(),
+            note: Some(String::new()),
             columns: 3,
             inches: None,
+            inches_high: None,
+            has_legend: true,
+            legend_is_above: false,
+            renamings: Vec::new(),
             panels: Vec::new(),
         }
     }
@@ -140,7 +53,8 @@ impl Chart {
     }
 
     /// Sets the printed width in inches, which the SVG and the PDF then have. The text stays at 7
-    /// to 10 points, and a row holds only as many panels as fit.
+    /// to 10 points, and a row holds only as many panels as fit. Panels shrink as far as they can
+    /// to keep the chart within the 8 inches that a journal's page has room for.
     #[must_use]
     pub fn width(self, inches: f64) -> Self {
         Self { inches: Some(inches), ..self }
@@ -149,19 +63,59 @@ impl Chart {
     /// Sets the small print below the legend.
     #[must_use]
     pub fn note(self, note: impl Into<String>) -> Self {
-        Self { note: note.into(), ..self }
+        Self { note: Some(note.into()), ..self }
+    }
+
+    /// Leaves out all small print, with that which the chart would add itself.
+    #[must_use]
+    pub fn without_note(self) -> Self {
+        Self { note: None, ..self }
+    }
+
+    /// Sets the printed height in inches. Without a width, one column of panels is 3.5 inches wide
+    /// and several are 7.
+    #[must_use]
+    pub fn height(self, inches: f64) -> Self {
+        Self { inches_high: Some(inches), ..self }
+    }
+
+    /// Leaves out the legend.
+    #[must_use]
+    pub fn without_legend(self) -> Self {
+        Self { has_legend: false, ..self }
+    }
+
+    /// Moves the legend from below the panels to above them.
+    #[must_use]
+    pub fn legend_above(self) -> Self {
+        Self { legend_is_above: true, ..self }
+    }
+
+    /// Shows a curve or a row of dots under another name, in the panels that are added after this.
+    #[must_use]
+    pub fn renaming(mut self, name: impl Into<String>, shown: impl Into<String>) -> Self {
+        self.renamings.push((name.into(), shown.into()));
+        self
+    }
+
+    fn rename(&self, name: &mut String) {
+        if let Some((_, shown)) = self.renamings.iter().find(|(own, _)| own == name) {
+            name.clone_from(shown);
+        }
     }
 
     /// Adds a panel.
     #[must_use]
-    pub fn panel(mut self, panel: Panel) -> Self {
+    pub fn panel(mut self, mut panel: Panel) -> Self {
+        panel.series.iter_mut().for_each(|series| self.rename(&mut series.name));
         self.panels.push(Content::Curves(panel));
         self
     }
 
     /// Adds a panel of ranked dots.
     #[must_use]
-    pub fn ranked(mut self, panel: Ranked) -> Self {
+    pub fn ranked(mut self, mut panel: Ranked) -> Self {
+        panel.names.iter_mut().for_each(|name| self.rename(name));
         self.panels.push(Content::Dots(panel));
         self
     }
@@ -169,11 +123,10 @@ impl Chart {
     /// Draws the chart.
     ///
     /// # Errors
-    /// If it has no panel or more than 200, a number is not finite, or its width is outside
-    /// [`Figure::WIDTHS`].
+    /// If it has no panel or more than 200, a number is not finite, its width is outside
+    /// [`Figure::WIDTHS`], or its height is above 20 inches or too low for its panels.
     pub fn draw(&self) -> Result<Figure, Error> {
-        let grid = Grid::new(self.panels.len(), self.columns, self.inches, [480.0, 380.0, 302.0])?;
-        let legend = self.legend()?;
+        let (legend, note, rows) = (self.legend()?, self.whole_note(), self.dot_rows());
         let dot_style = |name: &str| {
             let style = |&(own, key): &(&str, Key)| match key {
                 Key::Dot(style) if own == name => Some(style),
@@ -181,25 +134,85 @@ impl Chart {
             };
             legend.iter().find_map(style).unwrap_or(Style::step(0))
         };
-        let (mut headings, mut panel_height, mut note) = (Vec::new(), 0.0, self.note.clone());
+        let page = self.page(&note)?;
+        page.draw_arranged(self.legend_is_above, &mut |canvas, index, frame| match &self.panels
+            [index]
+        {
+            Content::Curves(panel) => Plot::new(panel).draw(canvas, frame),
+            Content::Dots(panel) => panel.draw(canvas, frame, rows, &dot_style),
+        })
+    }
+
+    /// Its height in inches, if it has a printed width, no height of its own, and too many panels
+    /// for a journal's page.
+    pub fn overlong(&self) -> Option<f64> {
+        let inches = self.page(&self.whole_note()).ok()?.inches_high();
+        (self.inches.is_some() && self.inches_high.is_none() && inches > PAGE_INCHES)
+            .then_some(inches)
+    }
+
+    fn whole_note(&self) -> String {
+        let has_outliers = |content: &Content| matches!(content, Content::Curves(panel) if Plot::new(panel).has_outliers());
+        match &self.note {
+            Some(note) if self.panels.iter().any(has_outliers) => {
+                format!("{note} An arrow marks a value above the axis, and gives it.")
+            }
+            note => note.clone().unwrap_or_default(),
+        }
+    }
+
+    /// The most rows that a panel of dots has.
+    fn dot_rows(&self) -> usize {
+        let rows =
+            |content: &Content| if let Content::Dots(panel) = content { panel.rows() } else { 0 };
+        self.panels.iter().map(rows).max().unwrap_or(0)
+    }
+
+    /// Lays the panels out, within the printed size if there is one.
+    fn page<'a>(&'a self, note: &'a str) -> Result<Page<'a>, Error> {
+        let count = self.panels.len();
+        let usual_width = if self.columns.min(count) > 1 { 7.0 } else { 3.5 };
+        let inches = self.inches.or(self.inches_high.map(|_| usual_width));
+        let grid = Grid::new(count, self.columns, inches, [480.0, 380.0, 302.0])?;
+        let (mut headings, mut least, mut usual) = (Vec::new(), 0f64, 0f64);
         for content in &self.panels {
-            let (heading, height) = match content {
-                Content::Curves(panel) => (&panel.heading, grid.panel_height()),
-                Content::Dots(panel) => (&panel.heading, panel.height()),
+            let (heading, heights) = match content {
+                Content::Curves(panel) => (&panel.heading, [LOWEST_PANEL, grid.panel_height()]),
+                Content::Dots(panel) => (&panel.heading, Ranked::heights(panel.rows())),
             };
             headings.push(heading.as_str());
-            panel_height = height.max(panel_height);
+            (least, usual) = (least.max(heights[0]), usual.max(heights[1]));
         }
-        let has_outliers = |content: &Content| matches!(content, Content::Curves(panel) if Plot::new(panel).has_outliers());
-        if self.panels.iter().any(has_outliers) {
-            note += " An arrow marks a value above the axis, and gives it.";
+        let legend = if self.has_legend { self.legend()? } else { Vec::new() };
+        let mut page =
+            Page { title: &self.title, headings, grid, panel_height: usual, legend, note };
+        if inches.is_none() {
+            return Ok(page);
         }
-        let (title, legend) = (&self.title, legend.clone());
-        let page = Page { title, headings, grid, panel_height, legend, note: &note };
-        page.draw(&mut |canvas, index, frame| match &self.panels[index] {
-            Content::Curves(panel) => Plot::new(panel).draw(canvas, frame),
-            Content::Dots(panel) => panel.draw(canvas, frame, &dot_style),
-        })
+        let room = self.inches_high.unwrap_or(PAGE_INCHES);
+        if !(0.0..=*Figure::WIDTHS.end()).contains(&room) {
+            return Err(Error::Data(format!(
+                "it is {room} inches high, and takes at most {}",
+                Figure::WIDTHS.end()
+            )));
+        }
+        // The names beside ranked dots leave a narrower panel no room.
+        while page.panel_height_for(room) < least
+            && page.grid.columns < count
+            && self.dot_rows() == 0
+            && let Some(cramped) = page.grid.cramped()
+        {
+            page.grid = cramped;
+        }
+        let fitting = page.panel_height_for(room);
+        page.panel_height = self.inches_high.map_or(fitting.min(usual), |_| fitting).max(least);
+        if self.inches_high.is_some() && fitting < least {
+            return Err(Error::Data(format!(
+                "its panels need a height of {:.1} inches at this width: raise either, or leave out panels, the title, the legend or the note",
+                (page.inches_high() * 10.0).ceil() / 10.0
+            )));
+        }
+        Ok(page)
     }
 
     /// A key for each name that has a point, once all values are known to be finite.

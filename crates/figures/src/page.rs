@@ -1,4 +1,4 @@
-//! The page: a title, a grid of lettered panels, one legend below them, and a note.
+//! The page: a title, a grid of lettered panels, one legend, and a note.
 
 use crate::canvas::{Anchor, Canvas, Spot, fit, paint, text_width};
 use crate::theme::{INK, MUTED};
@@ -16,6 +16,9 @@ const MOST_PANELS: usize = 200;
 /// At a printed width the text is then 8.4 points, and the small text 7.4.
 const PIXELS_PER_INCH: f64 = 112.0;
 const NARROWEST_PANEL: f64 = 245.0;
+/// Panels get this narrow only where they would otherwise be too tall for the page.
+const NARROWEST_CRAMPED_PANEL: f64 = 165.0;
+const NOTE_LINE_HEIGHT: f64 = 16.0;
 
 /// A rectangle on the page.
 #[derive(Debug, Clone, Copy)]
@@ -107,6 +110,13 @@ impl Grid {
         Ok(Self { columns, panel_width: inner / columns as f64, inches })
     }
 
+    /// The same printed width with one more panel to a row, if they stay legible.
+    pub fn cramped(self) -> Option<Self> {
+        let columns = self.columns + 1;
+        let panel_width = self.panel_width * self.columns as f64 / columns as f64;
+        (panel_width >= NARROWEST_CRAMPED_PANEL).then_some(Self { columns, panel_width, ..self })
+    }
+
     /// The height that suits a panel of curves.
     pub fn panel_height(self) -> f64 {
         match self.inches {
@@ -126,35 +136,81 @@ pub(crate) struct Page<'a> {
     pub note: &'a str,
 }
 
+/// Where the parts of a page start, from its top.
+struct Levels {
+    grid: f64,
+    legend: f64,
+    note: f64,
+    bottom: f64,
+}
+
 impl Page<'_> {
     /// Draws the page, calling `panel` with each panel's index and frame.
     pub fn draw(&self, panel: &mut dyn FnMut(&mut Canvas, usize, Frame)) -> Result<Figure, Error> {
-        let narrow = Grid { columns: 1, inches: None, ..self.grid };
+        self.draw_arranged(false, panel)
+    }
+
+    /// As [`Page::draw`], with the legend above the panels or below them.
+    pub fn draw_arranged(
+        &self,
+        legend_is_above: bool,
+        panel: &mut dyn FnMut(&mut Canvas, usize, Frame),
+    ) -> Result<Figure, Error> {
+        let narrow = Grid {
+            columns: 1,
+            inches: None,
+            panel_width: self.grid.panel_width.max(NARROWEST_PANEL),
+        };
+        let mut svg = |grid| self.svg(grid, legend_is_above, panel);
         Ok(Figure {
-            svg: self.svg(self.grid, panel)?,
-            narrow_svg: (self.grid.columns > 1).then(|| self.svg(narrow, panel)).transpose()?,
+            svg: svg(self.grid)?,
+            narrow_svg: (self.grid.columns > 1).then(|| svg(narrow)).transpose()?,
             has_printed_width: self.grid.inches.is_some(),
         })
+    }
+
+    /// How high it is at its printed width.
+    pub fn inches_high(&self) -> f64 {
+        self.levels(self.grid, false).bottom / PIXELS_PER_INCH
+    }
+
+    /// The height of a panel with which the page would be this high.
+    pub fn panel_height_for(&self, inches: f64) -> f64 {
+        // The canvas rounds up to whole pixels, and must not gain one from a rounding error.
+        let pixels = (inches * PIXELS_PER_INCH).round() - 1e-6;
+        let rows = self.headings.len().div_ceil(self.grid.columns) as f64;
+        self.panel_height + (pixels - self.levels(self.grid, false).bottom) / rows
+    }
+
+    fn levels(&self, Grid { columns, panel_width, .. }: Grid, legend_is_above: bool) -> Levels {
+        let inner = columns as f64 * panel_width;
+        let top = MARGIN + wrap(self.title, TITLE_TEXT, inner).len() as f64 * (LINE_HEIGHT + 3.0);
+        let rows = self.headings.len().div_ceil(columns) as f64;
+        let panels = rows * (HEADING_HEIGHT + self.panel_height);
+        let keys = self.legend_layout(inner).into_iter();
+        let keys = keys.map(|[_, y]| y + LINE_HEIGHT / 2.0 + 4.0).fold(0.0, f64::max);
+        let (grid, legend) =
+            if legend_is_above { (top + keys, top) } else { (top, top + panels + 4.0) };
+        let note = top + panels + 4.0 + keys;
+        let lines = wrap(self.note, SMALL_TEXT, inner).len() as f64;
+        Levels { grid, legend, note, bottom: note + lines * NOTE_LINE_HEIGHT + MARGIN }
     }
 
     fn svg(
         &self,
         grid: Grid,
+        legend_is_above: bool,
         panel: &mut dyn FnMut(&mut Canvas, usize, Frame),
     ) -> Result<String, Error> {
         let Grid { columns, panel_width, inches } = grid;
-        let (count, panel_height) = (self.headings.len(), self.panel_height);
+        let (count, row_height) = (self.headings.len(), HEADING_HEIGHT + self.panel_height);
         let inner = columns as f64 * panel_width;
         let (title, note) =
             (wrap(self.title, TITLE_TEXT, inner), wrap(self.note, SMALL_TEXT, inner));
         let keys = self.legend_layout(inner);
-
-        let grid_top = MARGIN + title.len() as f64 * (LINE_HEIGHT + 3.0);
-        let row_height = HEADING_HEIGHT + panel_height;
-        let legend_top = grid_top + count.div_ceil(columns) as f64 * row_height + 4.0;
-        let note_top =
-            legend_top + keys.iter().map(|[_, y]| y + LINE_HEIGHT / 2.0 + 4.0).fold(0.0, f64::max);
-        let size = [(inner + 2.0 * MARGIN).round(), note_top + note.len() as f64 * 16.0 + MARGIN];
+        let Levels { grid: grid_top, legend: legend_top, note: note_top, bottom } =
+            self.levels(grid, legend_is_above);
+        let size = [(inner + 2.0 * MARGIN).round(), bottom];
         paint(size, inches, &mut |canvas| {
             for (line, text) in title.iter().enumerate() {
                 canvas.text(
@@ -206,7 +262,7 @@ impl Page<'_> {
             for (line, text) in note.iter().enumerate() {
                 canvas.text(
                     text,
-                    [size[0] / 2.0, note_top + (line as f64 + 0.5) * 16.0],
+                    [size[0] / 2.0, note_top + (line as f64 + 0.5) * NOTE_LINE_HEIGHT],
                     SMALL_TEXT,
                     Anchor::Middle,
                     MUTED,

@@ -1,11 +1,10 @@
-//! Draws one panel of curves.
+//! One panel of curves, and how it is drawn.
 
 use crate::canvas::{Anchor, Canvas, Spot, fit, text_width};
-use crate::chart::Point;
 use crate::page::{Frame, SMALL_TEXT, TEXT};
 use crate::scale::{Scale, short};
 use crate::theme::{GRID, INK, MUTED, PAPER};
-use crate::{Line, Marker, Panel, Series, Style};
+use crate::{Line, Marker, Style};
 
 /// A value is an outlier above this many times the panel's upper quartile.
 const LINEAR_OUTLIER: f64 = 2.5;
@@ -22,6 +21,107 @@ const ARROW_TEXT: f64 = 10.0;
 const ARROW_ROW: f64 = 12.0;
 /// The share added above the data for the labels of vertical lines.
 const MARK_HEADROOM: f64 = 0.17;
+
+/// An axis' label and scale. Its range follows from the data.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Axis {
+    pub(crate) label: String,
+    pub(crate) logarithmic: bool,
+    pub(crate) sheds_outliers: bool,
+}
+
+impl Axis {
+    /// A linear axis.
+    pub fn linear(label: impl Into<String>) -> Self {
+        Self { label: label.into(), logarithmic: false, sheds_outliers: false }
+    }
+
+    /// A logarithmic axis. It falls back to linear if a value is not positive.
+    pub fn logarithmic(label: impl Into<String>) -> Self {
+        Self { logarithmic: true, ..Self::linear(label) }
+    }
+
+    /// For a vertical axis: values far above the rest do not stretch it. Each is drawn as an
+    /// arrow at the top, with its number.
+    #[must_use]
+    pub fn shedding_outliers(self) -> Self {
+        Self { sheds_outliers: true, ..self }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Point {
+    pub x: f64,
+    pub y: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+/// One curve.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Series {
+    pub(crate) name: String,
+    pub(crate) style: Style,
+    pub(crate) points: Vec<Point>,
+    pub(crate) is_emphasised: bool,
+}
+
+impl Series {
+    /// A curve without points. Curves of one name share a key in the legend.
+    pub fn new(name: impl Into<String>, style: Style) -> Self {
+        Self { name: name.into(), style, points: Vec::new(), is_emphasised: false }
+    }
+
+    /// Whether the curve is drawn heavier than the others, and over them.
+    #[must_use]
+    pub fn emphasised(self, is_emphasised: bool) -> Self {
+        Self { is_emphasised, ..self }
+    }
+
+    /// Adds a point, with a bar from y − `interval` to y + `interval` unless that is 0.
+    #[must_use]
+    pub fn point(self, x: f64, y: f64, interval: f64) -> Self {
+        self.between(x, y, y - interval, y + interval)
+    }
+
+    /// Adds a point, with a bar from `low` to `high`.
+    #[must_use]
+    pub fn between(mut self, x: f64, y: f64, low: f64, high: f64) -> Self {
+        self.points.push(Point { x, y, low, high });
+        self
+    }
+}
+
+/// Curves on one pair of axes.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Panel {
+    pub(crate) heading: String,
+    pub(crate) x: Axis,
+    pub(crate) y: Axis,
+    pub(crate) series: Vec<Series>,
+    pub(crate) marks: Vec<(f64, String)>,
+}
+
+impl Panel {
+    /// An empty panel.
+    pub fn new(heading: impl Into<String>, x: Axis, y: Axis) -> Self {
+        Self { heading: heading.into(), x, y, series: Vec::new(), marks: Vec::new() }
+    }
+
+    /// Adds a curve. Earlier curves lie on top of later ones.
+    #[must_use]
+    pub fn series(mut self, series: Series) -> Self {
+        self.series.push(series);
+        self
+    }
+
+    /// Adds a labelled vertical line.
+    #[must_use]
+    pub fn mark(mut self, x: f64, label: impl Into<String>) -> Self {
+        self.marks.push((x, label.into()));
+        self
+    }
+}
 
 pub(crate) struct Plot<'a> {
     panel: &'a Panel,
@@ -121,7 +221,12 @@ impl<'a> Plot<'a> {
 
     /// Returns the area inside the axes.
     fn draw_axes(&self, canvas: &mut Canvas, frame: Frame) -> Frame {
-        let y_ticks = self.y.ticks(if frame.bottom - frame.top < 220.0 { 6 } else { 7 }, false);
+        let most_ticks = match frame.bottom - frame.top {
+            ..145.0 => 4,
+            ..220.0 => 6,
+            _ => 7,
+        };
+        let y_ticks = self.y.ticks(most_ticks, false);
         let widest =
             y_ticks.iter().map(|(_, label)| text_width(label, SMALL_TEXT)).fold(26.0, f64::max);
         let area = Frame {

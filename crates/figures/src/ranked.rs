@@ -1,12 +1,15 @@
 //! A panel of ranked dots, for more methods than curves can tell apart.
 
+use crate::Style;
 use crate::canvas::{Anchor, Canvas, fit, text_width};
 use crate::page::{Frame, SMALL_TEXT, TEXT};
+use crate::plot::Axis;
 use crate::scale::Scale;
 use crate::theme::{GRID, INK, MUTED, STRIPE};
-use crate::{Axis, Style};
 
 const ROW_HEIGHT: f64 = 16.0;
+/// In a lower row the names would touch.
+const LEAST_ROW_HEIGHT: f64 = 12.0;
 const AXIS_HEIGHT: f64 = 46.0;
 /// The dots of one row are spread over this height, so that their bars do not merge.
 const SPREAD: f64 = 7.0;
@@ -30,7 +33,7 @@ type Dot = [f64; 3];
 pub struct Ranked {
     pub(crate) heading: String,
     axis: Axis,
-    names: Vec<String>,
+    pub(crate) names: Vec<String>,
     pub(crate) series: Vec<(String, Vec<Option<Dot>>)>,
     baseline: Option<f64>,
 }
@@ -65,8 +68,14 @@ impl Ranked {
         Self { baseline: value.is_finite().then_some(value), ..self }
     }
 
-    pub(crate) fn height(&self) -> f64 {
-        AXIS_HEIGHT + ROW_HEIGHT * self.order(self.scale()).len().max(3) as f64
+    /// The rows that it needs room for.
+    pub(crate) fn rows(&self) -> usize {
+        self.order(self.scale()).len().max(3)
+    }
+
+    /// The least and the usual height of a panel with so many rows.
+    pub(crate) fn heights(rows: usize) -> [f64; 2] {
+        [LEAST_ROW_HEIGHT, ROW_HEIGHT].map(|row| AXIS_HEIGHT + row * rows as f64)
     }
 
     /// A bar may stretch the axis by half its value: a wider one runs off the edge.
@@ -94,19 +103,27 @@ impl Ranked {
         order
     }
 
-    pub(crate) fn draw(&self, canvas: &mut Canvas, frame: Frame, style_of: &dyn Fn(&str) -> Style) {
+    /// The frame has room for `rows`, so that the panels of one chart have equally high ones.
+    pub(crate) fn draw(
+        &self,
+        canvas: &mut Canvas,
+        frame: Frame,
+        rows: usize,
+        style_of: &dyn Fn(&str) -> Style,
+    ) {
+        let row_height = (frame.bottom - frame.top - AXIS_HEIGHT) / rows as f64;
         let scale = self.scale();
         let order = self.order(scale);
         let widths = order.iter().map(|&row| text_width(&self.names[row], SMALL_TEXT));
         let gutter = widths.fold(0.0, f64::max).min(0.48 * (frame.right - frame.left));
         let (left, right, top) = (frame.left + gutter + 8.0, frame.right - 10.0, frame.top + 2.0);
-        let bottom = top + ROW_HEIGHT * order.len() as f64;
+        let bottom = top + row_height * order.len() as f64;
         let across = |value: f64| left + scale.share(value).clamp(0.0, 1.0) * (right - left);
-        let middle = |place: usize| top + ROW_HEIGHT * (place as f64 + 0.5);
+        let middle = |place: usize| top + row_height * (place as f64 + 0.5);
         for (place, &row) in order.iter().enumerate() {
             let y = middle(place);
             if place % 2 == 0 {
-                let half = ROW_HEIGHT / 2.0;
+                let half = row_height / 2.0;
                 canvas.rectangle([frame.left + 2.0, y - half], [right, y + half], STRIPE);
             }
             let name = fit(&self.names[row], SMALL_TEXT, gutter);

@@ -24,6 +24,8 @@ const ROSE: Colour = [0xCC, 0x66, 0x77];
 const SAND: Colour = [0xBB, 0xAA, 0x55];
 const GREY: Colour = [0x77, 0x77, 0x77];
 const BLACK: Colour = [0x00, 0x00, 0x00];
+// Those palettes have run out, and this one is far from all of their colours in CIELAB.
+const PERIWINKLE: Colour = [0x88, 0x88, 0xFF];
 
 /// The shape drawn at each point.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -100,9 +102,10 @@ const KNOWN: &[(&str, Colour, Marker)] = &[
     ("mi", ROSE, Marker::Star),
     ("entropy", SAND, Marker::Down),
     ("wilson", WINE, Marker::Cross),
-    ("bluenoise", TEAL, Marker::Circle),
+    ("bluenoise", PERIWINKLE, Marker::Circle),
     ("variance", BLACK, Marker::Diamond),
     ("floor", BLACK, Marker::None),
+    ("zero", GREY, Marker::None),
 ];
 
 /// For users' own methods. No listed method has any of these colours.
@@ -213,6 +216,13 @@ pub(crate) fn ramp(share: f64) -> Colour {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_samplers_that_spread_without_a_basis_have_colours_of_their_own() {
+        for name in ["avm", "bluenoise"] {
+            assert_eq!(KNOWN.iter().filter(|known| known.1 == Style::of(name).colour).count(), 1);
+        }
+    }
 
     #[test]
     fn no_two_methods_share_a_style() {
