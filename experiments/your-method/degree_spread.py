@@ -1,4 +1,4 @@
-"""A sampler for bench-runner: the best-connected node, then always the farthest one.
+"""A sampler for bench-runner: the best-connected node, then always a far and well-connected one.
 
 Usage: python3 degree_spread.py REQUEST.json
 """
@@ -6,6 +6,7 @@ Usage: python3 degree_spread.py REQUEST.json
 import json
 import math
 import sys
+import time
 from collections import deque
 from pathlib import Path
 
@@ -20,13 +21,17 @@ def read_neighbours(path: Path) -> list[dict[int, float]]:
     return neighbours
 
 
-def select(neighbours: list[dict[int, float]], samples: int) -> list[int]:
-    """Choose `samples` distinct nodes. Replace this with your method."""
+def select(neighbours: list[dict[int, float]], samples: int, alpha: float) -> list[int]:
+    """Choose `samples` distinct nodes. Replace this with your method.
+
+    A node's claim is its hops from the nearest pick, times its degree to the power `alpha`.
+    """
     nodes = range(len(neighbours))
     hops = [math.inf for _ in nodes]
+    weights = [max(len(own), 1) ** alpha for own in neighbours]
     picks: list[int] = []
     while len(picks) < samples:
-        pick = max(nodes, key=lambda node: (hops[node], len(neighbours[node])))
+        pick = max(nodes, key=lambda node: (hops[node] * weights[node], len(neighbours[node])))
         picks.append(pick)
         hops[pick] = 0
         queue = deque([pick])
@@ -40,6 +45,11 @@ def select(neighbours: list[dict[int, float]], samples: int) -> list[int]:
 
 
 if __name__ == "__main__":
-    # The request also holds "nodes", "bandwidth" and "seed".
+    # The request also holds "nodes", "bandwidth", "noise_variance" and "seed".
     request = json.loads(Path(sys.argv[1]).read_text())
-    print(*select(read_neighbours(Path(request["graph"])), request["samples"]))
+    graph = read_neighbours(Path(request["graph"]))
+    start = time.perf_counter()
+    chosen = select(graph, request["samples"], request["parameters"].get("alpha", 0))
+    # This keeps Python's start and the reading of the graph out of the timings.
+    Path(request["report"]).write_text(json.dumps({"seconds": time.perf_counter() - start}))
+    print(*chosen)

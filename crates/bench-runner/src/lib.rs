@@ -17,6 +17,7 @@
 
 mod check;
 mod cli;
+mod clock;
 mod command;
 mod config;
 mod console;
@@ -29,13 +30,16 @@ mod parquet;
 mod report;
 mod results;
 mod runner;
+mod significance;
 mod statistics;
 mod store;
 mod studies;
 mod sweep;
 mod table;
+mod typeset;
 
 pub use cli::run;
+pub use clock::self_timed;
 pub use context::Progress;
 pub use error::Error;
 pub use runner::{Results, Runner};

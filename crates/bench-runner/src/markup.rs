@@ -1,4 +1,4 @@
-//! Users' text, made to stay text in LaTeX and in Markdown.
+//! Users' text, made to stay text in LaTeX, Markdown and HTML.
 
 /// The commands for α to ω, with the final sigma in its place.
 const GREEK: &str = r"\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega";
@@ -24,6 +24,7 @@ pub fn latex(text: &str) -> String {
             '`' => r"\textasciigrave{}".to_owned(),
             '<' | '>' | '|' => format!("${letter}$"),
             '−' => "$-$".to_owned(),
+            '†' => r"$\dagger$".to_owned(),
             '≤' => r"$\le$".to_owned(),
             '≥' => r"$\ge$".to_owned(),
             'α'..='ω' => greek(GREEK, 'α'),
@@ -51,6 +52,15 @@ pub fn markdown(text: &str) -> String {
         _ => letter.to_string(),
     };
     text.chars().map(escape).collect()
+}
+
+/// Text for an element or a quoted attribute.
+pub fn html(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
 }
 
 #[cfg(test)]

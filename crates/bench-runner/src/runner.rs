@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use faer::{Mat, MatRef};
 use gsp_core::Stream;
-use samplers::{Estimator, Problem, Registry, Sampler};
+use samplers::{Estimator, Params, Problem, Registry, Sampler};
 
-use crate::config::{Reader, Supplied};
+use crate::config::{Offer, Reader, Supplied};
 use crate::context::{Context, Progress, Watcher};
 use crate::error::{Error, Result};
 use crate::results;
@@ -133,17 +133,45 @@ impl Runner {
 
     /// Adds a sampler.
     pub fn sampler(mut self, label: &str, sampler: impl Sampler + 'static) -> Self {
-        self.supplied.samplers.push((label.to_owned(), Arc::new(sampler)));
+        let sampler: Arc<dyn Sampler> = Arc::new(sampler);
+        self.supplied.samplers.push(offer(label, None, move |_| Arc::clone(&sampler)));
         self
     }
 
     /// Adds an estimator.
     pub fn estimator(mut self, label: &str, estimator: impl Estimator + 'static) -> Self {
-        self.supplied.estimators.push((label.to_owned(), Arc::new(estimator)));
+        let estimator: Arc<dyn Estimator> = Arc::new(estimator);
+        self.supplied.estimators.push(offer(label, None, move |_| Arc::clone(&estimator)));
         self
     }
 
-    /// Adds a function as [`Sampler::select`]. It is called for each M.
+    /// Adds a sampler with parameters. `build` gets those that a `[[method]]` sets, as in
+    /// `sampler = { kind = "Mine", parameters = { alpha = 0.5 } }`, and the swept one if that is
+    /// among `takes`.
+    pub fn sampler_with<S: Sampler + 'static>(
+        mut self,
+        label: &str,
+        takes: &[&str],
+        build: impl Fn(&Params) -> S + Send + Sync + 'static,
+    ) -> Self {
+        let build = move |params: &Params| Arc::new(build(params)) as Arc<dyn Sampler>;
+        self.supplied.samplers.push(offer(label, Some(takes), build));
+        self
+    }
+
+    /// As [`Runner::sampler_with`], for an estimator.
+    pub fn estimator_with<E: Estimator + 'static>(
+        mut self,
+        label: &str,
+        takes: &[&str],
+        build: impl Fn(&Params) -> E + Send + Sync + 'static,
+    ) -> Self {
+        let build = move |params: &Params| Arc::new(build(params)) as Arc<dyn Estimator>;
+        self.supplied.estimators.push(offer(label, Some(takes), build));
+        self
+    }
+
+    /// Adds a function as [`Sampler::select`]. It is called for each M and noise level.
     pub fn sampler_fn(
         self,
         label: &str,
@@ -248,6 +276,8 @@ impl Runner {
         let measured: Vec<Cells> =
             config.experiment.sweeps().into_iter().map(measure).collect::<Result<_>>()?;
         let (mut files, mut digest) = (Vec::new(), String::new());
+        let mut notes: Vec<String> = measured.iter().flat_map(Cells::warnings).collect();
+        let mut failures: Vec<String> = measured.iter().flat_map(Cells::failures).collect();
         if shard.is_none() {
             let outcome = config.experiment.conclude(&config.page, &measured, &context);
             if !matches!(outcome, Err(Error::Stopped)) {
@@ -255,10 +285,16 @@ impl Runner {
             }
             let outcome = outcome?;
             files = results::write(&folder, config, &outcome)?;
-            digest = format!("{}\n{}", config.page.title, outcome.digest);
+            // The config called fig6 is not what its paper prints as Fig. 6.
+            let printed_as = match &*config.page.printed_as {
+                "" => String::new(),
+                name => format!(" (printed as {name})"),
+            };
+            digest = format!("{}{printed_as}\n{}", config.page.title, outcome.digest);
+            notes.extend(outcome.warnings);
+            failures.extend(outcome.failures);
         }
         let tally = context.store.tally();
-        let mut notes: Vec<String> = measured.iter().flat_map(Cells::warnings).collect();
         if tally.resumed > 0 {
             notes.push(format!(
                 "{} cells of a program come from shards or an interrupted run: if its code has changed since, run again",
@@ -271,11 +307,20 @@ impl Runner {
             files,
             digest,
             notes,
-            failures: measured.iter().flat_map(Cells::failures).collect(),
+            failures,
             computed: tally.computed,
             reused: tally.reused,
         })
     }
+}
+
+fn offer<Built: ?Sized>(
+    label: &str,
+    takes: Option<&[&str]>,
+    build: impl Fn(&Params) -> Arc<Built> + Send + Sync + 'static,
+) -> Arc<Offer<Built>> {
+    let takes = takes.map(|takes| takes.iter().map(|&name| name.to_owned()).collect());
+    Arc::new(Offer { label: label.to_owned(), takes, build: Arc::new(build) })
 }
 
 type Answer<T> = Result<T, samplers::Error>;

@@ -19,6 +19,10 @@ pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
+pub fn mean_square(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64
+}
+
 /// The mean of independent values.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Estimate {
@@ -35,6 +39,24 @@ impl Estimate {
         let interval = (count > 1)
             .then(|| t_quantile(count - 1) * deviation / ((count * (count - 1)) as f64).sqrt());
         Self { mean, interval }
+    }
+
+    /// The sum of the first of each pair over that of the second, with its interval to first order.
+    /// There is none if the second ones sum to 0.
+    pub fn of_ratio(pairs: &[[f64; 2]]) -> Option<Self> {
+        let [above, below] = [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).sum::<f64>());
+        let (ratio, scale) = (above / below, below / pairs.len() as f64);
+        let residuals = Vec::from_iter(pairs.iter().map(|[a, b]| (a - ratio * b) / scale));
+        ratio.is_finite().then(|| Self { mean: ratio, interval: Self::of(&residuals).interval })
+    }
+
+    /// 10 log₁₀ of it or of `least`, with its interval carried over to first order.
+    pub fn in_decibels(self, least: f64) -> Option<Self> {
+        let level = self.mean.max(least).max(f64::MIN_POSITIVE);
+        let interval =
+            self.interval.map(|interval| 10.0 * std::f64::consts::LOG10_E * interval / level);
+        Some(Self { mean: 10.0 * level.log10(), interval })
+            .filter(|level| (level.mean + level.bar()).is_finite())
     }
 
     pub fn bar(&self) -> f64 {
@@ -67,6 +89,26 @@ pub fn paired_p_value(differences: &[f64]) -> Option<f64> {
         // This share is df / (df + t²), and needs no division by a spread that may be 0.
         beta_reg((count - 1.0) / 2.0, 0.5, squares / (squares + count * mean * mean))
     })
+}
+
+/// The fewest pairs with which the test finds a mean of `effect` standard deviations at this
+/// `level`, four times in five.
+pub fn pairs_to_detect(effect: f64, level: f64) -> usize {
+    const MOST: usize = 1 << 20;
+    /// The normal distribution's quantile at 0.8.
+    const MARGIN: f64 = 0.841621;
+    let suffices = |pairs: usize| {
+        let (t, freedom) = (effect * (pairs as f64).sqrt(), pairs as f64 - 1.0);
+        // The statistic's own spread grows with t where there are few pairs.
+        let low = t - MARGIN * (1.0 + t * t / (2.0 * freedom)).sqrt();
+        low > 0.0 && beta_reg(freedom / 2.0, 0.5, freedom / (freedom + low * low)) < level
+    };
+    let (mut few, mut enough) = (1, MOST);
+    while enough - few > 1 {
+        let middle = few.midpoint(enough);
+        *if suffices(middle) { &mut enough } else { &mut few } = middle;
+    }
+    enough
 }
 
 /// Holm's correction of p-values for their number. A test that was not made does not count.
@@ -113,6 +155,17 @@ mod tests {
         assert_eq!(paired_p_value(&[0.5]), None);
         assert_eq!(paired_p_value(&[0.0, 0.0]), Some(1.0));
         assert_eq!(paired_p_value(&[0.5, 0.5]), Some(0.0));
+    }
+
+    #[test]
+    fn the_pairs_needed_are_near_those_of_the_exact_power() {
+        // From the noncentral t distribution, for a power of 0.8.
+        for (effect, level, exact) in
+            [(0.2, 0.05, 199.0), (0.5, 0.05, 34.0), (1.0, 0.01, 16.0), (2.0, 0.05, 5.0)]
+        {
+            let pairs = pairs_to_detect(effect, level) as f64;
+            assert!((pairs - exact).abs() <= 1.0 + 0.1 * exact, "{effect}: {pairs}");
+        }
     }
 
     #[test]

@@ -79,6 +79,12 @@ impl Table {
         self.rows.iter_mut().zip(fields).for_each(|(row, field)| row.push(field));
     }
 
+    /// Adds columns on the right, named as in [`Table::new`], with their fields for each row.
+    pub fn add_columns(&mut self, names: &str, fields: impl IntoIterator<Item = Vec<Field>>) {
+        self.columns.extend(names.split(' ').map(str::to_owned));
+        self.rows.iter_mut().zip(fields).for_each(|(row, fields)| row.extend(fields));
+    }
+
     pub fn to_csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(&self.columns).map_err(Error::run)?;

@@ -28,14 +28,17 @@ impl Estimator for CommandEstimator {
         readings: MatRef<'_, f64>,
     ) -> Result<Mat<f64>, Error> {
         let mut rng = stream(self.seed, &["estimator", &format!("{nodes:?}")]);
-        let mut request = Request::new(problem, nodes.len(), &mut rng)?;
-        request.set(
-            "sensors",
-            Vec::from_iter(nodes.iter().map(|node| node + self.program.index_base)),
-        );
-        request.attach_table("readings", readings.transpose())?;
+        let request = || {
+            let mut request = Request::new(problem, nodes.len(), &mut rng)?;
+            request.set(
+                "sensors",
+                Vec::from_iter(nodes.iter().map(|node| node + self.program.index_base)),
+            );
+            request.attach_table("readings", readings.transpose())?;
+            Ok(request)
+        };
         let (width, snapshots) = (problem.nodes(), readings.ncols());
-        self.program.ask(request, width * snapshots, |output| parse(output, width, snapshots))
+        self.program.ask(request, width * snapshots, |output| parse_table(output, width, snapshots))
     }
 
     /// The program gets the readings as they were measured, like the past in its request.
@@ -108,7 +111,7 @@ fn node_means(past: &[f64], nodes: usize) -> Vec<f64> {
 }
 
 /// The printed table as N × T, or what is wrong with it.
-fn parse(output: &str, nodes: usize, snapshots: usize) -> Result<Mat<f64>, String> {
+pub fn parse_table(output: &str, nodes: usize, snapshots: usize) -> Result<Mat<f64>, String> {
     let (mut values, mut rows) = (Vec::with_capacity(nodes * snapshots), 0);
     for (line, text) in (1..).zip(output.lines()).filter(|(_, text)| numbers(text).next().is_some())
     {

@@ -13,8 +13,9 @@ use samplers::{Error, Parameter};
 pub use self::estimator::CommandEstimator;
 use self::process::Ending;
 pub use self::process::Program;
-use self::request::Request;
+pub use self::request::Request;
 pub use self::sampler::CommandSampler;
+use crate::clock::self_timed;
 
 pub const NAME: &str = "command";
 pub const SUMMARY: &str = "runs a program of yours, in any language (needs --allow-commands)";
@@ -31,6 +32,15 @@ const INPUTS: Parameter = Parameter::new(
 );
 const NEEDS: Parameter =
     Parameter::new("needs", "[]", "what it cannot do without: past, coordinates");
+const PARAMETERS: Parameter =
+    Parameter::new("parameters", "{}", "its own settings, which the request passes on");
+const TAKES: Parameter =
+    Parameter::new("takes", "[]", "the names of the parameters that a sweep may vary");
+const IGNORES_NOISE: Parameter = Parameter::new(
+    "ignores_noise",
+    "false",
+    "it does not read noise_variance, so one call serves every SNR",
+);
 
 pub const SAMPLER_PARAMETERS: &[Parameter] = &[
     RUN,
@@ -42,6 +52,9 @@ pub const SAMPLER_PARAMETERS: &[Parameter] = &[
         "its picks for a smaller M are a prefix of those for a larger",
     ),
     Parameter::new("per_trial", "false", "call it anew in each trial"),
+    PARAMETERS,
+    TAKES,
+    IGNORES_NOISE,
     NEEDS,
     INPUTS,
 ];
@@ -59,6 +72,9 @@ pub const ESTIMATOR_PARAMETERS: &[Parameter] = &[
         "false",
         "it takes NaN for a missing reading, so one call serves a series",
     ),
+    PARAMETERS,
+    TAKES,
+    IGNORES_NOISE,
     NEEDS,
     INPUTS,
 ];
@@ -88,9 +104,25 @@ pub fn locate(name: &str, folder: &Path) -> PathBuf {
 
 impl Program {
     /// Runs it on a request whose answer is `count` numbers. `parse` says what is wrong with them.
-    fn ask<T>(
+    pub fn ask<T>(
         &self,
-        request: Request,
+        request: impl FnOnce() -> Result<Request, Error>,
+        count: usize,
+        parse: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Result<T, Error> {
+        let call = || {
+            let mut request = request()?;
+            request.set("parameters", self.parameters.clone());
+            self.answer(&request, count, |output| Ok((parse(output)?, request.reported_seconds()?)))
+        };
+        self_timed(|| {
+            call().map_or_else(|error| (Err(error), None), |(answer, own)| (Ok(answer), own))
+        })
+    }
+
+    fn answer<T>(
+        &self,
+        request: &Request,
         count: usize,
         parse: impl FnOnce(&str) -> Result<T, String>,
     ) -> Result<T, Error> {

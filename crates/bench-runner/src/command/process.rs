@@ -20,6 +20,8 @@ pub struct Program {
     pub timeout: Duration,
     /// What it calls the first node.
     pub index_base: usize,
+    /// A JSON object, which each request passes on.
+    pub parameters: serde_json::Value,
 }
 
 pub enum Ending {

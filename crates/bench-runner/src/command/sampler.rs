@@ -20,7 +20,7 @@ impl Sampler for CommandSampler {
         samples: usize,
         rng: &mut Stream,
     ) -> Result<Vec<usize>, Error> {
-        let request = Request::new(problem, samples, rng)?;
+        let request = || Request::new(problem, samples, rng);
         self.program.ask(request, samples, |output| self.parse(output, problem.nodes(), samples))
     }
 

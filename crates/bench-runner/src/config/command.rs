@@ -6,15 +6,20 @@ use std::time::Duration;
 use samplers::{Estimator, Parameter, Properties, Sampler};
 use serde_json::json;
 
+use super::axes::Swept;
 use super::pipeline::{Facts, Needs, Part};
-use super::{Node, Section};
+use super::{Node, Section, parameters};
 use crate::command::{self, CommandEstimator, CommandSampler, NAME, Program, locate, sources};
 use crate::error::Result;
 use crate::store::Reuse;
 
-pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<dyn Sampler>> {
+pub(super) fn sampler(
+    node: &Node,
+    allowed: bool,
+    swept: Option<(&Swept, f64)>,
+) -> Result<Part<dyn Sampler>> {
     let section = section(node, command::SAMPLER_PARAMETERS)?;
-    let Part { built: program, facts, mut settings, .. } = program(&section, allowed)?;
+    let Part { built: program, facts, mut settings, .. } = program(&section, allowed, swept)?;
     let mut properties = Properties::NONE;
     (properties.nested, properties.per_trial) =
         (section.flag("nested")?, section.flag("per_trial")?);
@@ -31,11 +36,12 @@ pub(super) fn sampler(node: &Node, allowed: bool) -> Result<Part<dyn Sampler>> {
 pub(super) fn estimator(
     node: &Node,
     allowed: bool,
+    swept: Option<(&Swept, f64)>,
     seed: u64,
     centre: bool,
 ) -> Result<Part<dyn Estimator>> {
     let section = section(node, command::ESTIMATOR_PARAMETERS)?;
-    let Part { built: program, facts, mut settings, .. } = program(&section, allowed)?;
+    let Part { built: program, facts, mut settings, .. } = program(&section, allowed, swept)?;
     let is_linear = section.flag("linear")?;
     let takes_gaps = section.flag("gaps")?;
     (settings["linear"], settings["gaps"]) = (is_linear.into(), takes_gaps.into());
@@ -51,8 +57,12 @@ fn section<'a>(node: &'a Node, parameters: &[Parameter]) -> Result<Section<'a>> 
     node.section(&Vec::from_iter(parameters.iter().map(|parameter| parameter.name).chain(["kind"])))
 }
 
-/// The keys that samplers and estimators share.
-fn program(section: &Section, allowed: bool) -> Result<Part<Program>> {
+/// The keys that all programs share.
+pub fn program(
+    section: &Section,
+    allowed: bool,
+    swept: Option<(&Swept, f64)>,
+) -> Result<Part<Program>> {
     let run = section.need("run")?;
     let words = run
         .items()
@@ -67,7 +77,7 @@ fn program(section: &Section, allowed: bool) -> Result<Part<Program>> {
     if !allowed {
         let line = words.join(" ");
         return Err(
-            run.error(format!("this config runs {line:?}: if you trust it, pass --allow-commands"))
+            run.error(format!("this config runs {line:?}: if you trust it, set the option `allow_commands` (--allow-commands)"))
         );
     }
     let index_base = section.maybe("index_base", |node| node.count(0..=1))?.unwrap_or(0);
@@ -94,14 +104,23 @@ fn program(section: &Section, allowed: bool) -> Result<Part<Program>> {
         .map(|need| need.choice(&["past", "coordinates"]));
     let needed: Vec<usize> = needed.collect::<Result<_>>()?;
     let needs = Needs { past: needed.contains(&0), coordinates: needed.contains(&1) };
-    let settings = json!({
+    let parameters = parameters::to_json(&parameters::read(section.node(), &[], swept)?);
+    let mut settings = json!({
         "kind": NAME,
         "run": words,
         "index_base": index_base,
         "needs": section.get("needs").map(Node::to_json),
         "blake3": hash,
     });
+    if parameters != json!({}) {
+        settings["parameters"] = parameters.clone();
+    }
+    let hears_noise = !section.flag("ignores_noise")?;
+    if !hears_noise {
+        settings["ignores_noise"] = true.into();
+    }
     let program = Program {
+        parameters,
         executable,
         words,
         folder,
@@ -110,6 +129,6 @@ fn program(section: &Section, allowed: bool) -> Result<Part<Program>> {
     };
     // No search of a script can find all the code that it reaches.
     let reuse = if section.get("inputs").is_some() { Reuse::Always } else { Reuse::ToFinish };
-    let facts = Facts { runs_command: true, needs, reuse, ..Facts::default() };
+    let facts = Facts { runs_command: true, hears_noise, needs, reuse, ..Facts::default() };
     Ok(Part { built: Arc::new(program), facts, settings, recipe: None })
 }

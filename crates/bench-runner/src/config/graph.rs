@@ -1,14 +1,16 @@
 //! `[[graph]]`, with the seed and the number of instances: the graphs that a config runs on.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use graphs::io::{GraphOptions, ReadAs, Symmetrize, read_graph};
 use graphs::limits::MAX_NODES;
 use graphs::{Graph, Model};
 use gsp_core::{Exec, Normalisation, Stream, stream};
-use samplers::GraphCache;
+use samplers::{GraphCache, suggest};
 use serde_json::{Value, json};
 
+use super::axes::{Swept, parameter_value};
 use super::{Node, Section};
 use crate::error::Result;
 
@@ -16,16 +18,20 @@ const MOST_INSTANCES: usize = 10_000;
 /// A model up to this size is drawn once while the config is read, to fail before any work.
 const TRIED_AT_ONCE: usize = 20_000;
 
+#[derive(Clone)]
 enum Supply {
     Drawn(Model),
     File(Arc<Graph>),
 }
 
-/// One `[[graph]]` at one size.
+/// One `[[graph]]` at one size, and at one value of the swept parameter.
+#[derive(Clone)]
 pub struct Network {
     pub name: String,
     pub nodes: usize,
     pub normalisation: Normalisation,
+    /// Its place on the `graph_parameter` axis, even if its model has no such key.
+    pub parameter: Option<f64>,
     /// Everything that decides it.
     pub settings: Value,
     /// Where it was written, for errors.
@@ -62,6 +68,24 @@ impl Network {
         Err(self.node.error(format!(
             "graph `{name}` has {nodes} nodes, and {problem} or use a larger graph"
         )))
+    }
+
+    /// The keys of its model, beside `nodes`.
+    fn model_keys(&self) -> &'static [&'static str] {
+        if let Supply::Drawn(model) = &self.supply { model.parameters() } else { &[] }
+    }
+
+    /// The same with one key of its model replaced, if it has that key.
+    fn varied(&self, swept: &Swept, value: f64) -> Result<Self> {
+        let mut varied = Self { parameter: Some(value), ..self.clone() };
+        let key = self.model_keys().iter().find(|&&key| key == swept.name);
+        if let (Supply::Drawn(model), Some(&key)) = (&mut varied.supply, key) {
+            let blame = |error| swept.node.error(format!("graph `{}`: {error}", self.name));
+            *model = model.with(key, value).map_err(blame)?;
+            model.check_size(self.nodes).map_err(blame)?;
+            varied.settings[key] = parameter_value(value);
+        }
+        Ok(varied)
     }
 
     fn from_model(name: &str, table: &Node, sizes: &[usize]) -> Result<Vec<Self>> {
@@ -105,6 +129,7 @@ impl Network {
                 name: name.to_owned(),
                 nodes,
                 normalisation,
+                parameter: None,
                 settings,
                 node: table.clone(),
                 supply: Supply::Drawn(model),
@@ -128,6 +153,8 @@ impl Network {
             "columns",
             "distances",
             "repeats",
+            "where",
+            "ignore",
             "laplacian",
         ];
         let section = table.section(&keys)?;
@@ -145,6 +172,8 @@ impl Network {
         })?;
         options.encoding = section.text("encoding")?;
         options.columns = section.maybe("columns", Node::option)?.unwrap_or_default();
+        options.filter = section.maybe("where", Node::option)?.unwrap_or_default();
+        options.ignore = section.maybe("ignore", Node::option)?.unwrap_or_default();
         options.distances = section.flag("distances")?;
         options.repeats = section.maybe("repeats", Node::option)?;
 
@@ -159,6 +188,7 @@ impl Network {
             name: name.to_owned(),
             nodes,
             normalisation: normalisation(&section)?,
+            parameter: None,
             settings,
             node: table.clone(),
             supply,
@@ -183,6 +213,11 @@ pub struct Ensemble {
 impl Ensemble {
     /// `sizes`, unless empty, replace each model's own.
     pub fn read(top: &Section, sizes: &[usize]) -> Result<Self> {
+        Self::read_varied(top, sizes, None)
+    }
+
+    /// As [`Ensemble::read`], with each network at each value of one key of the models.
+    pub fn read_varied(top: &Section, sizes: &[usize], swept: Option<&Swept>) -> Result<Self> {
         let seed = top.maybe("seed", |node| node.count(0..=usize::MAX >> 1))?.unwrap_or(0) as u64;
         let instances = Self::read_instances(top)?;
         let mut networks = Vec::new();
@@ -196,6 +231,25 @@ impl Ensemble {
                     );
                 }
             }
+        }
+        if let Some(swept) = swept {
+            let keys = BTreeSet::from_iter(networks.iter().flat_map(Network::model_keys).copied());
+            if !keys.contains(&*swept.name) {
+                let hint = if keys.is_empty() {
+                    "use a `model` with parameters".to_owned()
+                } else {
+                    suggest(&swept.name, keys)
+                };
+                return Err(swept
+                    .node
+                    .error(format!("no graph's model has the key `{}`: {hint}", swept.name)));
+            }
+            let pairs = networks
+                .iter()
+                .flat_map(|network| swept.values.iter().map(move |&value| (network, value)));
+            networks = pairs
+                .map(|(network, value)| network.varied(swept, value))
+                .collect::<Result<_>>()?;
         }
         for network in networks.iter().filter(|network| instances > 1 && network.fixed().is_some())
         {

@@ -1,29 +1,98 @@
-//! The `file` of a `[[signal]]`: snapshots that were measured.
+//! The `file` or the `labels` of a `[[signal]]`: snapshots that were measured, or classes.
+
+use std::collections::BTreeSet;
 
 use faer::Mat;
-use graphs::io::{Loaded, Signals, TableOptions, read_signals_with};
+use graphs::Graph;
+use graphs::io::{Loaded, Signals, TableOptions, read_signals_with, read_sites};
 use gsp_core::{Exec, Normalisation};
 use samplers::{Fitted, Options};
 
 use super::{Network, Node, Section};
 use crate::error::Result;
 
+/// The keys that say how a table's file is read.
+pub const TABLE_KEYS: [&str; 7] =
+    ["missing", "columns", "sheet", "encoding", "where", "ignore", "dates"];
+
 pub(super) fn read(section: &Section, file: &Node, network: &Network) -> Result<Loaded<Signals>> {
-    let Some(graph) = network.fixed() else {
-        return Err(file.error(format!(
-            "measured signals need their own graph, and `{}` is a model: give it a `file`, or name the signal's `graph`",
-            network.name
-        )));
-    };
-    let mut options = TableOptions::default();
-    options.missing = section.maybe("missing", Node::option)?.unwrap_or_default();
-    options.columns = section.maybe("columns", Node::option)?.unwrap_or_default();
-    options.sheet = section.text("sheet")?;
-    options.encoding = section.text("encoding")?;
+    let (graph, options) = (own_graph(file, network)?, table_options(section)?);
     let loaded =
         read_signals_with(&file.path()?, graph, &options).map_err(|error| file.error(error))?;
     loaded.notes.iter().for_each(|note| file.note(note));
     Ok(loaded)
+}
+
+fn own_graph<'a>(file: &Node, network: &'a Network) -> Result<&'a Graph> {
+    network.fixed().ok_or_else(|| {
+        file.error(format!(
+            "measured signals need their own graph, and `{}` is a model: give it a `file`, or name the signal's `graph`",
+            network.name
+        ))
+    })
+}
+
+/// How to read a table's file, by the keys among [`TABLE_KEYS`].
+pub fn table_options(section: &Section) -> Result<TableOptions> {
+    let mut options = TableOptions::default();
+    options.missing = section.maybe("missing", Node::option)?.unwrap_or_default();
+    options.columns = section.maybe("columns", Node::option)?.unwrap_or_default();
+    options.filter = section.maybe("where", Node::option)?.unwrap_or_default();
+    options.ignore = section.maybe("ignore", Node::option)?.unwrap_or_default();
+    options.dates =
+        section.maybe("dates", |node| node.text()?.parse().map_err(|error| node.error(error)))?;
+    options.sheet = section.text("sheet")?;
+    options.encoding = section.text("encoding")?;
+    Ok(options)
+}
+
+/// The class of each node.
+pub struct Classes {
+    /// From 0, in the order of the classes' names.
+    pub of_node: Vec<usize>,
+    pub count: usize,
+}
+
+impl Classes {
+    pub(super) fn read(section: &Section, file: &Node, network: &Network) -> Result<Self> {
+        let (graph, options) = (own_graph(file, network)?, table_options(section)?);
+        let loaded =
+            read_sites(&file.path()?, graph, &options).map_err(|error| file.error(error))?;
+        loaded.notes.iter().for_each(|note| file.note(note));
+        let headings = Vec::from_iter(loaded.value.columns());
+        let is_usual = |heading: &&str| {
+            ["label", "labels", "class", "target"].contains(&&*heading.to_lowercase())
+        };
+        let usual = headings
+            .iter()
+            .copied()
+            .find(is_usual)
+            .or(headings.last().copied().filter(|_| headings.len() <= 2));
+        let Some(column) = section.text("column")?.or(usual.map(str::to_owned)) else {
+            return Err(file.error(
+                "no column is called `label` or `class`: name the one with the classes in `column`",
+            ));
+        };
+        let labels = loaded.value.labels(&column).map_err(|error| file.error(error))?;
+        let names = Vec::from_iter(BTreeSet::from_iter(&labels));
+        if names.len() < 2 || 2 * names.len() > labels.len() {
+            return Err(file.error(format!(
+                "the column `{column}` gives {} classes to {} nodes, and there must be from two to half as many: name another in `column`",
+                names.len(),
+                labels.len()
+            )));
+        }
+        let of_node =
+            labels.iter().map(|label| names.partition_point(|name| *name < label)).collect();
+        Ok(Self { of_node, count: names.len() })
+    }
+
+    /// The accuracy of giving every node the commonest class.
+    pub fn commonest_share(&self) -> f64 {
+        let mut sizes = vec![0; self.count];
+        self.of_node.iter().for_each(|&class| sizes[class] += 1);
+        f64::from(sizes.into_iter().max().unwrap_or(0)) / self.of_node.len() as f64
+    }
 }
 
 /// The snapshots that have a value at every node, as N × T.
@@ -112,10 +181,5 @@ impl Series {
     /// The model of a method that does, or does not, learn from the past.
     pub fn fitted(&self, uses_history: bool) -> &Fitted {
         self.with_past.as_ref().filter(|_| uses_history).unwrap_or(&self.alone)
-    }
-
-    /// Whether K is M, for want of a `bandwidth`.
-    pub fn bandwidth_follows_samples(&self) -> bool {
-        self.alone.options().bandwidth.is_none()
     }
 }

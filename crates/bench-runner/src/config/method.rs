@@ -2,9 +2,8 @@
 
 use figures::Style;
 use samplers::{BasisChoice, Entry, Params};
-use serde_json::json;
 
-use super::axes::Swept;
+use super::axes::{Bandwidth, Swept, parameter_value};
 use super::pipeline::{Part, Pipeline, Switches};
 use super::style::{is_own, restyle, usual_style};
 use super::{Node, Reader, Section, command, supplied};
@@ -34,6 +33,7 @@ impl Method {
                 "name",
                 "sampler",
                 "estimator",
+                "bandwidth",
                 "centre",
                 "history",
                 "only_where_defined",
@@ -41,7 +41,8 @@ impl Method {
             ])?;
             let plain = pipeline(&name, &section, None, reader, seed)?;
             let taken: Vec<Style> = methods.iter().map(|method| method.style).collect();
-            let style = usual_style(&plain, &methods).distinct_from(&taken);
+            let earlier_own = methods.iter().filter(|method| method.is_own).count();
+            let style = usual_style(&plain, earlier_own).distinct_from(&taken);
             let style = section.get("style").map_or(Ok(style), |node| restyle(style, node))?;
             let is_own = is_own(&plain);
             let mut pipelines = vec![plain];
@@ -60,7 +61,7 @@ impl Method {
         }
         match swept {
             Some(Swept { name, node, .. }) if !is_swept => Err(node.error(format!(
-                "no method changes with these values of `{name}`: sweep a parameter that `bench-runner methods` lists and a method leaves unset"
+                "no method changes with these values of `{name}`: sweep `bandwidth`, or a parameter that `bench-runner methods` or a program's `takes` lists, and that a method leaves unset"
             ))),
             _ => Ok(methods),
         }
@@ -80,22 +81,38 @@ fn pipeline(
 ) -> Result<Pipeline> {
     let (sampler_node, estimator_node) = (section.need("sampler")?, section.need("estimator")?);
     let is_command = |node| Ok::<_, Error>(kind(node)?.text()? == crate::command::NAME);
-    let sampler = match supplied::find(&reader.supplied.samplers, sampler_node) {
+    let sampler = match supplied::find(&reader.supplied.samplers, sampler_node, swept)? {
         Some(sampler) => sampler,
-        None if is_command(sampler_node)? => command::sampler(sampler_node, reader.allow_commands)?,
+        None if is_command(sampler_node)? => {
+            command::sampler(sampler_node, reader.allow_commands, swept)?
+        }
         None => build(sampler_node, reader.registry.samplers(), swept)?,
     };
-    let estimator = match supplied::find(&reader.supplied.estimators, estimator_node) {
+    let estimator = match supplied::find(&reader.supplied.estimators, estimator_node, swept)? {
         Some(estimator) => estimator,
         None if is_command(estimator_node)? => command::estimator(
             estimator_node,
             reader.allow_commands,
+            swept,
             seed,
             section.flag("centre")?,
         )?,
         None => build(estimator_node, reader.registry.estimators(), swept)?,
     };
+    let mut bandwidth = section.maybe("bandwidth", Bandwidth::read)?;
+    // A sampler or an estimator with a parameter of this name has the first claim to it.
+    let has_own =
+        [&sampler.settings, &estimator.settings].iter().any(|own| own.get("bandwidth").is_some());
+    if let Some((swept, value)) = swept.filter(|(swept, _)| swept.name == "bandwidth" && !has_own) {
+        if value < 1.0 || value.fract() != 0.0 {
+            return Err(swept
+                .node
+                .error(format!("`bandwidth` cannot be {value}: give whole numbers from 1")));
+        }
+        bandwidth = bandwidth.or(Some(Bandwidth::Count(value as usize)));
+    }
     let switches = Switches {
+        bandwidth,
         centre: section.flag("centre")?,
         uses_history: section.maybe("history", Node::flag)?.unwrap_or(true),
         only_where_defined: section.flag("only_where_defined")?,
@@ -138,8 +155,7 @@ fn build<Built: ?Sized>(
         && (name != "rotations"
             || matches!(BasisChoice::from_params(&params), Ok(BasisChoice::Givens(_))))
     {
-        let is_whole = value.fract() == 0.0 && value.abs() < 1e15;
-        given = given.with(name, if is_whole { json!(value as i64) } else { json!(value) });
+        given = given.with(name, parameter_value(value));
     }
     Part::registered(entry, &given).map_err(blame)
 }

@@ -8,6 +8,7 @@ mod measured;
 mod method;
 mod node;
 mod page;
+mod parameters;
 mod pipeline;
 mod signal;
 mod style;
@@ -19,11 +20,11 @@ pub use graph::{Ensemble, Instance, Network};
 pub use measured::Series;
 pub use method::Method;
 pub use node::{Node, Section};
-pub use page::Page;
+pub use page::{COMMONEST, Measure, Page, TableLayout, ZERO};
 pub use pipeline::{Facts, Needs, Pipeline};
 use samplers::Registry;
 pub use signal::{EXACT_MARKOV_NODES, Signal, Source};
-pub use supplied::Supplied;
+pub use supplied::{Offer, Supplied};
 
 use crate::error::Result;
 

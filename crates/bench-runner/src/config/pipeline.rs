@@ -6,6 +6,7 @@ use gsp_core::Normalisation;
 use samplers::{BasisChoice, Entry, Estimator, Fitted, Mu, Params, Sampler, Size};
 use serde_json::{Value, json};
 
+use super::axes::Bandwidth;
 use crate::store::Reuse;
 
 /// What a program declares that it cannot do without.
@@ -24,6 +25,8 @@ pub struct Facts {
     pub basis: Option<BasisChoice>,
     pub default_basis: Option<BasisChoice>,
     pub needs_noise: bool,
+    /// Whether it is told the noise's variance, which may be 0, and so runs at each noise level.
+    pub hears_noise: bool,
     pub needs: Needs,
     pub runs_command: bool,
     pub reuse: Reuse,
@@ -84,6 +87,8 @@ pub struct Switches {
     pub uses_history: bool,
     /// Whether a size that it refuses is left out, instead of being an error.
     pub only_where_defined: bool,
+    /// The K that it assumes, where that is not the signal's.
+    pub bandwidth: Option<Bandwidth>,
 }
 
 /// A method with every parameter fixed.
@@ -111,6 +116,9 @@ impl Pipeline {
         });
         if !switches.uses_history {
             settings["history"] = false.into();
+        }
+        if let Some(bandwidth) = switches.bandwidth {
+            settings["bandwidth"] = json!(bandwidth);
         }
         Self { sampler, estimator, switches, settings }
     }
@@ -162,6 +170,11 @@ impl Pipeline {
 
     pub fn needs_noise(&self) -> bool {
         self.either(|facts| facts.needs_noise)
+    }
+
+    /// Whether its picks or its estimates may depend on the noise's variance.
+    pub fn hears_noise(&self) -> bool {
+        self.either(|facts| facts.needs_noise || facts.hears_noise)
     }
 
     pub fn runs_command(&self) -> bool {

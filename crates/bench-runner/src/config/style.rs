@@ -3,7 +3,7 @@
 use figures::{Line, Marker, Style};
 use samplers::{BasisChoice, Registry};
 
-use super::{Method, Node, Pipeline};
+use super::{Node, Pipeline};
 use crate::error::Result;
 
 /// Whether the sampler or the estimator is the user's own.
@@ -16,9 +16,9 @@ pub(super) fn is_own(pipeline: &Pipeline) -> bool {
 /// A user's own methods get colours that no other has, in turn. Otherwise the sampler gives
 /// the colour and the marker. An estimator on the Givens basis dashes the line, and a sampler that
 /// is moved off it dots it.
-pub(super) fn usual_style(pipeline: &Pipeline, earlier: &[Method]) -> Style {
+pub(super) fn usual_style(pipeline: &Pipeline, earlier_own: usize) -> Style {
     if is_own(pipeline) {
-        return Style::own(earlier.iter().filter(|method| method.is_own).count());
+        return Style::own(earlier_own);
     }
     let (sampler, estimator) = (&pipeline.sampler.facts, &pipeline.estimator.facts);
     let is_givens = |basis| matches!(basis, Some(BasisChoice::Givens(_)));

@@ -2,18 +2,30 @@
 
 use std::sync::Arc;
 
-use samplers::{Estimator, Registry, Sampler};
+use samplers::{Estimator, Params, Registry, Sampler};
 use serde_json::json;
 
-use super::Node;
+use super::axes::Swept;
 use super::pipeline::{Facts, Part};
+use super::{Node, parameters};
 use crate::error::{Error, Result};
 use crate::store::Reuse;
 
+/// Makes a sampler or an estimator for some values of its parameters.
+type Build<Built> = Arc<dyn Fn(&Params) -> Arc<Built> + Send + Sync>;
+
+/// One sampler or estimator of the caller's.
+pub struct Offer<Built: ?Sized> {
+    pub label: String,
+    /// The parameters that a sweep may vary, or `None` if it can be given none at all.
+    pub takes: Option<Vec<String>>,
+    pub build: Build<Built>,
+}
+
 #[derive(Clone, Default)]
 pub struct Supplied {
-    pub samplers: Vec<(String, Arc<dyn Sampler>)>,
-    pub estimators: Vec<(String, Arc<dyn Estimator>)>,
+    pub samplers: Vec<Arc<Offer<dyn Sampler>>>,
+    pub estimators: Vec<Arc<Offer<dyn Estimator>>>,
 }
 
 impl Supplied {
@@ -30,11 +42,11 @@ impl Supplied {
         let samplers = self
             .samplers
             .iter()
-            .map(|(label, _)| ("sampler", label, registry.sampler(label).is_ok()));
+            .map(|offer| ("sampler", &offer.label, registry.sampler(&offer.label).is_ok()));
         let estimators = self
             .estimators
             .iter()
-            .map(|(label, _)| ("estimator", label, registry.estimator(label).is_ok()));
+            .map(|offer| ("estimator", &offer.label, registry.estimator(&offer.label).is_ok()));
         let (mut tables, mut seen) = (Vec::<(String, Node)>::new(), Vec::new());
         for (role, label, is_registered) in samplers.chain(estimators) {
             let refuse = |fault| {
@@ -47,8 +59,7 @@ impl Supplied {
                 return refuse("is taken");
             }
             seen.push((role, label));
-            if own.iter().any(|(_, table)| table.field(role).and_then(Node::as_text) == Some(label))
-            {
+            if own.iter().any(|(_, table)| table.field(role).and_then(label_in) == Some(label)) {
                 continue;
             }
             if own.iter().any(|(name, _)| name == label) {
@@ -58,7 +69,12 @@ impl Supplied {
                 // A pair of the caller's own takes nothing from the first method.
                 Some((_, table)) => *table = table.clone().without("centre").with_text(role, label),
                 None => {
-                    let table = own[0].1.clone().without("style").with_text(role, label);
+                    let table = own[0]
+                        .1
+                        .clone()
+                        .without("style")
+                        .without("bandwidth")
+                        .with_text(role, label);
                     tables.push((label.clone(), table));
                 }
             }
@@ -67,17 +83,32 @@ impl Supplied {
     }
 }
 
-/// The one of `supplied` that `node` names, if any.
+/// The label in `"Mine"` or in `{ kind = "Mine", … }`.
+fn label_in(node: &Node) -> Option<&str> {
+    node.field("kind").unwrap_or(node).as_text()
+}
+
+/// The one of `offers` that `node` names, if any.
 pub(super) fn find<Built: ?Sized>(
-    supplied: &[(String, Arc<Built>)],
+    offers: &[Arc<Offer<Built>>],
     node: &Node,
-) -> Option<Part<Built>> {
-    let (label, built) = supplied.iter().find(|(label, _)| node.as_text() == Some(label))?;
-    let facts = Facts { reuse: Reuse::Never, ..Facts::default() };
-    Some(Part {
-        built: Arc::clone(built),
-        facts,
-        settings: json!({ "kind": "function", "label": label }),
-        recipe: None,
-    })
+    swept: Option<(&Swept, f64)>,
+) -> Result<Option<Part<Built>>> {
+    let Some(offer) = offers.iter().find(|offer| label_in(node) == Some(&offer.label)) else {
+        return Ok(None);
+    };
+    if node.is_table() {
+        node.section(if offer.takes.is_some() {
+            &["kind", "parameters", "takes"]
+        } else {
+            &["kind"]
+        })?;
+    }
+    let params = parameters::read(node, offer.takes.as_deref().unwrap_or_default(), swept)?;
+    let mut settings = json!({ "kind": "function", "label": offer.label });
+    if params != Params::new() {
+        settings["parameters"] = parameters::to_json(&params);
+    }
+    let facts = Facts { reuse: Reuse::Never, hears_noise: true, ..Facts::default() };
+    Ok(Some(Part { built: (offer.build)(&params), facts, settings, recipe: None }))
 }

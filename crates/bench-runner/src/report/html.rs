@@ -1,20 +1,13 @@
 //! The report's markup. Every piece of stored text goes through `escape`.
 
 use super::{Entry, Record, verdicts};
+use crate::markup::html as escape;
 use crate::table::significant;
 
 /// A longer table is cut, so that a browser can still lay out the page.
 const MOST_ROWS: usize = 2000;
 /// The width below which style.css lays the page out for a phone.
 const PHONE: &str = "(max-width: 40rem)";
-
-pub(super) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
-}
 
 pub(super) fn page(entries: &[Entry]) -> String {
     let numbered: Vec<(usize, &Entry)> = entries.iter().enumerate().collect();
@@ -44,13 +37,18 @@ pub(super) fn page(entries: &[Entry]) -> String {
             format!("<h2 id=\"verdicts-{index}\">Verdicts</h2>\n{}", verdicts::section(entry))
         })
         .collect();
+    let numbering = if paper.is_empty() {
+        ""
+    } else {
+        "<p class=\"quiet\">Figures are numbered as the paper prints them. A config's name, such as fig6.toml, is not that number.</p>\n"
+    };
     let sections: String = numbered.into_iter().map(section).collect();
     let style = include_str!("style.css");
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>Sampling on graphs: results</title>\n<style>\n{style}</style>\n\
-         <h1>Sampling on graphs: results</h1>\n<nav>\n{menu}</nav>\n{verdicts}{sections}</html>\n"
+         <h1>Sampling on graphs: results</h1>\n<nav>\n{menu}</nav>\n{numbering}{verdicts}{sections}</html>\n"
     )
 }
 
@@ -75,7 +73,7 @@ fn section((index, entry): (usize, &Entry)) -> String {
         format!("<source media=\"{PHONE}\" srcset='{}'>", data_url(svg))
     });
     format!(
-        "<section id=\"result-{index}\">\n<h2>{} <small>{name}</small></h2>\n\
+        "<section id=\"result-{index}\">\n<h2>{} <small>{name}.toml</small></h2>\n\
          <figure><picture>{narrow}<img alt=\"{title}\" src='{}'></picture>\n<figcaption>{caption}</figcaption></figure>\n\
          {}<pre>{command}</pre>\n\
          <details><summary>summary.csv ({extent})</summary>{}</details>\n</section>\n",
@@ -101,6 +99,7 @@ fn table(lines: &[Vec<String>]) -> String {
 fn ranking(stored: &[Vec<String>]) -> String {
     let methods = Record::all(stored);
     let [first, _, ..] = &methods[..] else { return String::new() };
+    let against = methods.iter().map(|method| method.get("against")).find(|name| !name.is_empty());
     let line = |method: &Record| {
         let number = |column| method.get(column).parse::<f64>().ok();
         let shown = |column, digits| {
@@ -113,22 +112,29 @@ fn ranking(stored: &[Vec<String>]) -> String {
         }
         let is_tiny = number("p_holm").is_some_and(|p| p < 0.001);
         let p_value = if is_tiny { "< 0.001".to_owned() } else { shown("p_holm", 2) };
+        let p_value = match method.get("pairs_needed") {
+            "" => p_value,
+            needed => format!("{p_value}: needs {needed} {}", method.get("paired_over")),
+        };
         vec![
             method.get("method").to_owned(),
             shown("mean_rank", 3),
             shown("error_over_best", 3),
             leading,
+            method.with_interval(["ratio", "ratio_low", "ratio_high"]).unwrap_or("–".to_owned()),
             p_value,
         ]
     };
-    let header = ["Method", "Mean rank", "Error over best", "Best or tied", "p"].map(String::from);
+    let header =
+        ["Method", "Mean rank", "Error over best", "Best or tied", "Ratio", "p"].map(String::from);
     let lines: Vec<Vec<String>> =
         [header.into()].into_iter().chain(methods.iter().map(line)).collect();
     format!(
         "<details class=\"ranking\" open><summary>Ranking</summary>{}\n<p class=\"quiet\">Over the points at which each \
-         method is defined. p is that of a paired test against {}, with Holm's correction.</p></details>\n",
+         method is defined. The ratio, with its 95% interval, and p, with Holm's correction, are those of a \
+         paired test against {}.</p></details>\n",
         table(&lines),
-        escape(first.get("method")),
+        escape(against.unwrap_or(first.get("method"))),
     )
 }
 

@@ -11,6 +11,7 @@ use graphs::output::{unguard_cell, write_atomically};
 use crate::console;
 use crate::error::{Error, Result};
 use crate::results::{MANIFEST_FORMAT, Manifest};
+use crate::table::significant;
 
 /// One config's results, as they were stored.
 struct Entry {
@@ -42,6 +43,16 @@ impl<'a> Record<'a> {
             .zip(self.cells)
             .find(|(name, _)| *name == column)
             .map_or("", |(_, cell)| cell)
+    }
+
+    /// The number in the first of three columns, with the interval in the others if it has a width.
+    fn with_interval(&self, columns: [impl AsRef<str>; 3]) -> Option<String> {
+        let [value, low, high] =
+            columns.map(|column| Some(significant(self.get(column.as_ref()).parse().ok()?, 3)));
+        Some(match low.zip(high).filter(|(low, high)| low != high) {
+            Some((low, high)) => format!("{} ({low} to {high})", value?),
+            None => value?,
+        })
     }
 }
 

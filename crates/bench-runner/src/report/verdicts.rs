@@ -1,7 +1,7 @@
 //! The verdicts on the paper's claims, from a `claims` summary.
 
-use super::html::escape;
 use super::{Entry, Record};
+use crate::markup::html as escape;
 
 const VERDICTS: [(&str, &str); 4] = [
     ("holds", "hold"),
@@ -31,9 +31,15 @@ pub(super) fn section(entry: &Entry) -> String {
             " Verdicts that change when the baselines get their best settings, {count} in all, have a †."
         ),
     };
+    let useless = if claims.iter().any(compares_only_useless) {
+        " A ‡ marks a verdict whose cases, under one reading or both, all compare two estimates that are worse than \
+         answering 0 everywhere."
+    } else {
+        ""
+    };
     format!(
         "<p>Of the paper's {} claims, {counts}. A claim holds when its cases pass under both readings of FAGOD's \
-         estimator, exact and eigen-free. {failing}{marked}</p>\n\
+         estimator, exact and eigen-free. {failing}{marked}{useless}</p>\n\
          <table class=\"verdicts\">\n<thead><tr><th>Verdict<th>Claim and test<th>Cases</thead>\n{}</table>\n",
         claims.len(),
         claims.iter().map(line).collect::<String>(),
@@ -45,6 +51,32 @@ fn changed_verdict<'a>(claim: &Record<'a>) -> Option<&'a str> {
         .filter(|&tuned| !tuned.is_empty() && tuned != claim.get("verdict"))
 }
 
+const READINGS: [&str; 2] = ["exact", "eigen_free"];
+
+fn compares_only_useless(claim: &Record) -> bool {
+    READINGS
+        .iter()
+        .any(|reading| claim.get(&format!("worse_than_zero_{reading}")) == claim.get("cases"))
+}
+
+/// How large the tested quantity is in the median case and in the worst.
+fn sizes(claim: &Record) -> String {
+    let [exact, eigen_free] = READINGS.map(|reading| {
+        claim.with_interval(["", "_low", "_high"].map(|end| format!("median_{reading}{end}")))
+    });
+    let median = match (exact, eigen_free) {
+        (Some(exact), Some(eigen_free)) if exact != eigen_free => {
+            format!("Median case: {exact} exact, {eigen_free} eigen-free. ")
+        }
+        (exact, _) => exact.map_or(String::new(), |exact| format!("Median case: {exact}. ")),
+    };
+    let worst = claim.with_interval(["worst_value", "worst_low", "worst_high"]);
+    let worst = worst.map_or(String::new(), |worst| {
+        format!("Worst: {worst}, at {}.", escape(claim.get("worst_case")))
+    });
+    format!("<div class=\"quiet\">{median}{worst}</div>")
+}
+
 fn badge(verdict: &str) -> String {
     let verdict = escape(verdict);
     format!("<span class=\"verdict {}\">{verdict}</span>", verdict.replace(' ', "-"))
@@ -52,13 +84,19 @@ fn badge(verdict: &str) -> String {
 
 fn line(claim: &Record) -> String {
     let cell = |column: &str| escape(claim.get(column));
-    let [exact, eigen_free] = ["exact", "eigen_free"].map(|reading| {
-        let passed = format!("{} of {} pass", cell(&format!("passed_{reading}")), cell("cases"));
-        match &*cell(&format!("refuted_{reading}")) {
-            "" | "0" => passed,
-            refuted => format!("{passed}, {refuted} refuted"),
+    let [exact, eigen_free] = READINGS.map(|reading| {
+        let mut tally = format!("{} of {} pass", cell(&format!("passed_{reading}")), cell("cases"));
+        for (column, before, after) in
+            [("refuted", ", ", "refuted"), ("worse_than_zero", "<br>", "worse than 0")]
+        {
+            match &*cell(&format!("{column}_{reading}")) {
+                "" | "0" => {}
+                count => tally += &format!("{before}{count} {after}"),
+            }
         }
+        tally
     });
+    let double_dagger = if compares_only_useless(claim) { " ‡" } else { "" };
     let cases = if exact == eigen_free {
         exact
     } else {
@@ -68,9 +106,10 @@ fn line(claim: &Record) -> String {
         (" †", format!("<div>† With the baselines at their best: {}</div>", badge(tuned)))
     });
     format!(
-        "<tr><td>{}{dagger}<td>{}{tuned}<div class=\"quiet\">{}</div><td>{cases}\n",
+        "<tr><td>{}{double_dagger}{dagger}<td>{}{tuned}<div class=\"quiet\">{}</div>{}<td>{cases}\n",
         badge(claim.get("verdict")),
         cell("statement"),
         cell("test"),
+        sizes(claim),
     )
 }

@@ -58,6 +58,6 @@ impl Experiment for Bounds {
             page.y_axis("Claimed lower bound on α", false),
         );
         let figure = page.chart(1, "").panel(panel.series(agod).series(trace)).draw()?;
-        Ok(Outcome { figure, summary, digest: digest.to_string(), attachments: Vec::new() })
+        Ok(Outcome::new(figure, summary, digest.to_string()))
     }
 }

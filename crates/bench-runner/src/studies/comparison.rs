@@ -3,10 +3,10 @@
 use serde_json::Value;
 
 use super::{Experiment, Kind, Outcome};
-use crate::config::{Instance, Page};
+use crate::config::{Instance, Measure, Page};
 use crate::context::Context;
 use crate::error::Result;
-use crate::sweep::{self, Cells, Sweep};
+use crate::sweep::{self, Cells, Scale, Sweep};
 
 pub const KIND: Kind = Kind {
     name: "sweep",
@@ -33,17 +33,19 @@ impl Experiment for Comparison {
         let (sweep, rows) = (&self.0, sweep::rows(&measured[0]));
         let chart = sweep::chart(sweep, page, &rows);
         let mut summary = sweep::summary(sweep, &rows);
-        if page.in_decibels {
-            let levels = rows.iter().map(|row| sweep::decibels(sweep, page, row));
-            summary.add_column("mse_db", levels.map(|level| level.map(|level| level.mean).into()));
+        let scale = Scale::of(sweep, page);
+        if scale.measure == Measure::MseDb {
+            let levels = rows.iter().map(|row| scale.value(row).map(|level| level.mean).into());
+            summary.add_column("mse_db", levels);
         }
-        let (figure, attachments) =
+        sweep::add_scores(&mut summary, sweep, &rows);
+        let (figure, tables) =
             rayon::join(|| chart.draw(), || sweep::attachments(&measured[0], page, &rows));
-        Ok(Outcome {
-            figure: figure?,
-            summary,
-            digest: sweep::digest(sweep, page, &rows),
-            attachments: attachments?,
-        })
+        let (attachments, mut warnings) = tables?;
+        warnings.extend(chart.overlong().map(|inches| {
+            format!("the figure is {inches:.1} inches high, which is more than a page holds: widen it, or keep fewer panels with `only`")
+        }));
+        let digest = sweep::digest(sweep, page, &rows);
+        Ok(Outcome { attachments, warnings, ..Outcome::new(figure?, summary, digest) })
     }
 }

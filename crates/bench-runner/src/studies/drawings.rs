@@ -4,7 +4,7 @@ use figures::{Drawing, draw_graphs_at};
 use serde_json::{Value, json};
 
 use super::{Experiment, Kind, Outcome};
-use crate::config::{Ensemble, Page};
+use crate::config::{Ensemble, Node, Page};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::statistics::mean;
@@ -15,6 +15,15 @@ pub const KIND: Kind = Kind {
     name: "graphs",
     keys: &["seed", "graph"],
     read: |top, _| {
+        let is_for_charts =
+            |field: &&Node| ["height", "x_label", "y_label", "legend"].contains(&field.key());
+        if let Some(field) =
+            top.get("figure").and_then(|figure| figure.fields().iter().find(is_for_charts))
+        {
+            return Err(
+                field.error(format!("a drawing of graphs takes no `{}`: remove it", field.key()))
+            );
+        }
         let ensemble = Ensemble::read(top, &[])?;
         match ensemble
             .networks
@@ -65,11 +74,8 @@ impl Experiment for Drawings {
                 laplacian.edges().map(|(from, to, _)| (from, to)),
             ));
         }
-        Ok(Outcome {
-            figure: draw_graphs_at(&page.title, &drawings, page.width)?,
-            digest: summary.to_string(),
-            summary,
-            attachments: Vec::new(),
-        })
+        let (figure, digest) =
+            (draw_graphs_at(&page.title, &drawings, page.width)?, summary.to_string());
+        Ok(Outcome::new(figure, summary, digest))
     }
 }

@@ -29,6 +29,7 @@ fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Experiment>> {
     let (axes, bandwidth) = (&sweep.axes, sweep.signals[0][0].bandwidth);
     let one_row =
         sweep.signals.iter().all(|signals| signals.len() == 1 && signals[0].bandwidth == bandwidth)
+            && axes.further().is_empty()
             && axes.samples.count() == 1
             && axes.nodes.len().max(axes.snr_db.len()) <= 1;
     match axes.parameter.as_ref().filter(|swept| swept.name == "rotations" && axes.x == Dimension::Parameter && one_row) {
@@ -120,11 +121,8 @@ impl Experiment for GivensBudget {
         summary.add_column("captured", rows.iter().map(captured_at));
         summary.add_column("reading", rows.iter().map(reading_at));
         let digest = format!("{}\n{}", digest(&captured), sweep::digest(&self.sweep, page, &rows));
-        Ok(Outcome {
-            figure,
-            summary,
-            digest,
-            attachments: sweep::attachments(&measured[0], page, &rows)?,
-        })
+        sweep::add_scores(&mut summary, &self.sweep, &rows);
+        let (attachments, warnings) = sweep::attachments(&measured[0], page, &rows)?;
+        Ok(Outcome { attachments, warnings, ..Outcome::new(figure, summary, digest) })
     }
 }

@@ -53,6 +53,16 @@ pub struct Outcome {
     pub digest: String,
     /// Further files, by name.
     pub attachments: Vec<(String, Vec<u8>)>,
+    /// What makes the results doubtful.
+    pub warnings: Vec<String>,
+    /// Why cells failed that belong to no sweep.
+    pub failures: Vec<String>,
+}
+
+impl Outcome {
+    pub fn new(figure: Figure, summary: Table, digest: String) -> Self {
+        Self { figure, summary, digest, attachments: vec![], warnings: vec![], failures: vec![] }
+    }
 }
 
 pub struct Kind {

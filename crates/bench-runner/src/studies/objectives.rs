@@ -77,6 +77,6 @@ impl Experiment for Objectives {
         });
         let figure = panels.fold(page.chart(2, &self.0.legend()), Chart::panel).draw()?;
         let summary = self.0.summary(&observations, "curve", "value");
-        Ok(Outcome { figure, summary, digest: digest(&observations), attachments: Vec::new() })
+        Ok(Outcome::new(figure, summary, digest(&observations)))
     }
 }

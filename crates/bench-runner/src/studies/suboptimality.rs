@@ -107,6 +107,6 @@ impl Experiment for Suboptimality {
             observations.iter().map(|seen| seen.values.iter().filter(|&&r| r > 0.0).count().into()),
         );
         let figure = panels.fold(page.chart(3, &self.along.legend()), Chart::panel).draw()?;
-        Ok(Outcome { figure, summary, digest: digest(&observations), attachments: Vec::new() })
+        Ok(Outcome::new(figure, summary, digest(&observations)))
     }
 }

@@ -199,7 +199,7 @@ impl Experiment for Supermodularity {
             self.ensemble.instances
         );
         let figure = panels.fold(page.chart(3, &legend), Chart::panel).draw()?;
-        Ok(Outcome { figure, summary, digest: digest.to_string(), attachments: Vec::new() })
+        Ok(Outcome::new(figure, summary, digest.to_string()))
     }
 }
 

@@ -1,5 +1,7 @@
 //! A method's selections on one graph, at every M, and the points that their errors make.
 
+use std::ops::Range;
+
 use samplers::{Error, GraphCache, Problem, Size};
 
 use super::measure::{Errors, Noise, Point, Trials};
@@ -17,6 +19,8 @@ pub(super) struct Draws<'a> {
     pub trials: &'a Trials<'a>,
     /// How many trials the config asks for. A file may hold fewer snapshots.
     pub wanted: usize,
+    /// The share of the sensors that fail, anew in each trial.
+    pub failures: f64,
     pub task: &'a Task,
 }
 
@@ -24,7 +28,7 @@ pub(super) struct Draws<'a> {
 #[derive(Default)]
 struct Scored {
     first_picks: Vec<usize>,
-    /// For each selection, at each noise level.
+    /// For each set of sensors that read, at each noise level.
     errors: Vec<Vec<Errors>>,
 }
 
@@ -36,11 +40,15 @@ impl Draws<'_> {
         samples: &[usize],
         noises: &[Noise],
     ) -> Result<Vec<Point>, Error> {
-        let together = if self.pipeline.needs_noise() { 1 } else { noises.len() };
+        let together = if self.pipeline.hears_noise() { 1 } else { noises.len() };
+        let assumed = |&samples: &usize| self.trials.assumed_by(self.pipeline, samples);
         let mut points = Vec::new();
         for noises in noises.chunks(together) {
-            let problem = self.trials.problem(self.pipeline, cache, noises[0])?;
-            let sizes = self.score_sizes(&problem, samples, noises)?;
+            let mut sizes = Vec::new();
+            for samples in samples.chunk_by(|a, b| assumed(a) == assumed(b)) {
+                let problem = self.trials.problem(self.pipeline, cache, samples[0], noises[0])?;
+                sizes.extend(self.score_sizes(&problem, samples, noises)?);
+            }
             for level in 0..noises.len() {
                 points.extend(sizes.iter().map(|scored| match scored {
                     None => Point::Undefined,
@@ -55,6 +63,7 @@ impl Draws<'_> {
     fn point(&self, scored: &Scored, level: usize) -> Point {
         let draws = scored.errors.iter().map(|draw| &draw[level]);
         let total: Option<f64> = draws.clone().map(|draw| draw.expected_square).sum();
+        let mistakes = draws.clone().filter_map(|draw| draw.mistakes).collect();
         let mut errors: Vec<f64> = draws.flat_map(|draw| &draw.each_trial).copied().collect();
         // Draws on the same snapshot are not independent trials, unless it is the only one.
         let count = self.trials.count();
@@ -64,7 +73,34 @@ impl Draws<'_> {
             errors = (0..count).map(|snapshot| mean(&of_snapshot(snapshot))).collect();
         }
         let expected = total.map(|total| (total / scored.errors.len() as f64).sqrt());
-        Point::Measured { errors, expected, picks: scored.first_picks.clone(), pooled: None }
+        Point::Measured {
+            errors,
+            expected,
+            picks: scored.first_picks.clone(),
+            pooled: None,
+            mistakes,
+        }
+    }
+
+    /// The errors of one selection in some trials, for each set of its sensors that read. The
+    /// trials' numbers may go round a file's snapshots several times.
+    fn score(
+        &self,
+        problem: &Problem,
+        picks: &[usize],
+        range: Range<usize>,
+        noises: &[Noise],
+    ) -> Result<Vec<Vec<Errors>>, Error> {
+        let Self { pipeline, trials, failures, .. } = *self;
+        let score = |sensors: &[usize], first: usize, count: usize| {
+            self.task.go_on().map_err(|stopped| Error::Failed(stopped.to_string()))?;
+            let first = first % trials.count();
+            trials.score(pipeline, problem, sensors, first..first + count, noises)
+        };
+        if failures == 0.0 {
+            return Ok(vec![score(picks, range.start, range.len())?]);
+        }
+        range.map(|trial| score(&trials.survivors(picks, failures, trial), trial, 1)).collect()
     }
 
     /// The result at each size, or `None` where the method is not defined.
@@ -85,8 +121,11 @@ impl Draws<'_> {
             .map(|samples| is_defined(samples).then(|| Ok(Scored::default())))
             .collect();
         let rounds = if count < FEWEST_DRAWS { self.wanted / count } else { 1 };
-        let (draws, trials_per_draw) =
-            if properties.per_trial { (count * rounds, 1) } else { (1, count) };
+        let (draws, trials_per_draw) = match (properties.per_trial, self.failures > 0.0) {
+            (true, _) => (count * rounds, 1),
+            (false, true) => (1, count * rounds),
+            (false, false) => (1, count),
+        };
         for draw in 0..draws {
             let select = |samples| {
                 problem.select(&*pipeline.sampler.built, samples, &mut trials.stream(name, draw))
@@ -98,15 +137,14 @@ impl Draws<'_> {
                 self.task.go_on().map_err(|stopped| Error::Failed(stopped.to_string()))?;
                 let picks =
                     longest.take().filter(|_| properties.nested).unwrap_or_else(|| select(samples));
-                let range = draw % count..draw % count + trials_per_draw;
                 let outcome = picks.as_ref().map_err(Clone::clone).and_then(|picks| {
                     if draw == 0 {
                         scored.first_picks = picks[..samples].to_vec();
                     }
-                    trials.score(pipeline, problem, &picks[..samples], range, noises)
+                    self.score(problem, &picks[..samples], draw..draw + trials_per_draw, noises)
                 });
                 match outcome {
-                    Ok(errors) => scored.errors.push(errors),
+                    Ok(errors) => scored.errors.extend(errors),
                     Err(error) => *result = Some(Err(error)),
                 }
                 longest = Some(picks);

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
-use std::time::Instant;
 
 use rayon::prelude::*;
 use samplers::{GraphCache, rmse_floor};
@@ -11,10 +10,12 @@ use serde::{Deserialize, Serialize};
 
 use super::draws::Draws;
 use super::measure::{Point, Trials};
-use super::plan::{self, Cell, Subject};
-use super::{Shard, Sweep, series};
+use super::plan::{self, Cell, Shard, Subject};
+use super::series;
+use super::setup::Sweep;
+use crate::clock;
 use crate::context::{Context, Task};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::store::Store;
 
 /// What a cell measured.
@@ -25,6 +26,9 @@ pub struct Finished {
     pub seconds: f64,
     /// Whether eigenvalues K and K + 1 of its graph coincide.
     pub ambiguous_basis: bool,
+    /// Each trial's error of answering 0 everywhere. A cell that was stored without it gains it.
+    #[serde(default)]
+    pub zero: Vec<f64>,
 }
 
 impl Finished {
@@ -97,17 +101,22 @@ fn on_one_graph(
     let keys = cells.iter().map(|cell| cell.key(sweep, store)).collect::<Result<Vec<_>>>()?;
     let stored: Vec<Option<Finished>> = keys.iter().map(|key| store.load(key)).collect();
     task.advance(stored.iter().flatten().count())?;
-    if stored.iter().all(Option::is_some) {
+    if stored.iter().all(|cell| cell.as_ref().is_some_and(|cell| !cell.zero.is_empty())) {
         return Ok(stored.into_iter().flatten().collect());
     }
     let graph = cells[0].instance.graph()?;
     let cache = cells[0].instance.network.cache(&graph, task.exec());
+    let shares =
+        Vec::from_iter(sweep.axes.perturbation.iter().copied().filter(|&share| share > 0.0));
+    let rewire =
+        |&share: &f64| graph.rewired(share, &mut cells[0].instance.stream(&["perturbation"]));
+    let rewired = shares.iter().map(rewire).collect::<Result<Vec<_>, _>>().map_err(Error::run)?;
+    let caches = Vec::from_iter(
+        rewired.iter().map(|graph| cells[0].instance.network.cache(graph, task.exec())),
+    );
     let trials: Vec<OnceLock<Result<Trials, samplers::Error>>> =
         cells.iter().map(|_| OnceLock::new()).collect();
     let finish = |(index, stored): (usize, Option<Finished>)| {
-        if let Some(stored) = stored {
-            return Ok(stored);
-        }
         task.go_on()?;
         let cell = &cells[index];
         let first =
@@ -115,7 +124,24 @@ fn on_one_graph(
         let draw =
             || Trials::draw(cell.instance, cell.signal, sweep.trials_of(cell.signal), &cache);
         let shared = || trials[first].get_or_init(draw).as_ref().map_err(Clone::clone);
-        let finished = compute(sweep, cell, shared, &cache, task);
+        // Trials that cannot be drawn have failed the cell already.
+        let zero = || match cell.signal.series() {
+            Some(series) => series::zero(sweep, cell.signal, series),
+            None => shared().map(Trials::zero).unwrap_or_default(),
+        };
+        if let Some(stored) = stored {
+            return Ok(if stored.zero.is_empty() {
+                Finished { zero: zero(), ..stored }
+            } else {
+                stored
+            });
+        }
+        let seen = shares.iter().position(|&share| share == cell.conditions.perturbation);
+        let seen = seen.map_or(&cache, |index| &caches[index]);
+        let (points, seconds) = clock::timed(|| compute(sweep, cell, shared, [&cache, seen], task));
+        let ambiguous_basis = cell.signal.model().is_some()
+            && cache.exact(cell.signal.bandwidth).is_ok_and(|basis| !basis.is_unique());
+        let finished = Finished { points, seconds, ambiguous_basis, zero: zero() };
         match finished.failure() {
             None => store.save(&keys[index], &finished)?,
             Some(_) => store.forget(&keys[index]),
@@ -126,14 +152,15 @@ fn on_one_graph(
     stored.into_par_iter().enumerate().with_max_len(1).map(finish).collect()
 }
 
+/// The signals and the floor come from the true graph, and the methods work on the one they see.
 fn compute<'t>(
     sweep: &Sweep,
     cell: &Cell,
     trials: impl Fn() -> Result<&'t Trials<'t>, samplers::Error>,
-    cache: &GraphCache,
+    [cache, seen]: [&GraphCache; 2],
     task: &Task,
-) -> Finished {
-    let (start, signal) = (Instant::now(), cell.signal);
+) -> Vec<Point> {
+    let signal = cell.signal;
     let (samples, noises) =
         (sweep.axes.samples.at(signal.nodes, signal.bandwidth), sweep.noises(signal));
     let points = || match cell.subject {
@@ -144,9 +171,9 @@ fn compute<'t>(
             if let Some(series) = signal.series() {
                 return series::points(sweep, signal, series, &method.name, pipeline, cache.exec());
             }
-            let trials = trials()?;
-            Draws { name: &method.name, pipeline, trials, wanted: sweep.trials, task }
-                .points(cache, &samples, &noises)
+            let (trials, failures) = (trials()?, cell.conditions.failures);
+            Draws { name: &method.name, pipeline, trials, wanted: sweep.trials, failures, task }
+                .points(seen, &samples, &noises)
         }
         Subject::Floor => {
             let (basis, spectrum) = (
@@ -165,20 +192,18 @@ fn compute<'t>(
                         expected: Some(floor?),
                         picks: Vec::new(),
                         pooled: None,
+                        mistakes: Vec::new(),
                     })
                 })
                 .collect()
         }
     };
     // A researcher's new method may panic, and must not take the others' results with it.
-    let points = catch_unwind(AssertUnwindSafe(points))
+    catch_unwind(AssertUnwindSafe(points))
         .unwrap_or_else(|_| {
             Err(samplers::Error::Failed("it panicked: the message is on stderr".to_owned()))
         })
         .unwrap_or_else(|error| {
             vec![Point::Failed(error.to_string()); samples.len() * noises.len()]
-        });
-    let ambiguous_basis = signal.model().is_some()
-        && cache.exact(signal.bandwidth).is_ok_and(|basis| !basis.is_unique());
-    Finished { points, seconds: start.elapsed().as_secs_f64(), ambiguous_basis }
+        })
 }

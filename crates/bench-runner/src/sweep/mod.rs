@@ -1,131 +1,29 @@
-//! The usual kind of config: every method on every graph and signal, over M, SNR, N or a parameter.
+//! The usual kind of config: every method on every graph and signal, along some axes.
 
 mod checks;
 mod dots;
 mod draws;
 mod execute;
+mod facets;
 mod figure;
 mod measure;
 mod picks;
 mod plan;
 mod ranking;
 mod rows;
+mod scores;
 mod series;
+mod setup;
+mod sheet;
 mod tables;
-mod typeset;
 
 pub use dots::spaced_out;
 pub use execute::{Cells, execute};
-pub use figure::{chart, decibels, legend, panels};
+pub use figure::{chart, legend, panels};
 pub use measure::{Noise, Trials};
 pub use picks::graph_files;
 pub use plan::Shard;
 pub use rows::{Row, rows};
-use serde_json::{Value, json};
-pub use tables::{attachments, digest, summary};
-
-use crate::config::{Axes, Ensemble, Method, Reader, Section, Signal, Source};
-use crate::error::Result;
-
-pub const KEYS: &[&str] =
-    &["seed", "trials", "instances", "floor", "sweep", "graph", "signal", "method"];
-
-/// The name of the floor's rows.
-pub const FLOOR: &str = "floor";
-
-const MOST_TRIALS: usize = 1_000_000;
-
-pub struct Sweep {
-    pub ensemble: Ensemble,
-    pub axes: Axes,
-    pub trials: usize,
-    /// Whether the config sets `trials`. Otherwise a series is scored whole.
-    limits_series: bool,
-    /// For each network, the signals on it.
-    pub signals: Vec<Vec<Signal>>,
-    pub methods: Vec<Method>,
-    pub floor: bool,
-}
-
-impl Sweep {
-    pub fn read(top: &Section, reader: &Reader) -> Result<Self> {
-        Self::read_with_trials(
-            top,
-            reader,
-            top.maybe("trials", |node| node.count(1..=MOST_TRIALS))?.unwrap_or(150),
-        )
-    }
-
-    pub fn read_with_trials(top: &Section, reader: &Reader, trials: usize) -> Result<Self> {
-        let axes = Axes::read(top.need("sweep")?)?;
-        let methods = Method::read_all(top, axes.parameter.as_ref(), reader)?;
-        let tables = top.named_tables("signal")?;
-        Self::check_volume(top, &axes, &methods, &tables, trials)?;
-        let ensemble = Ensemble::read(top, &axes.nodes)?;
-        let signals = Signal::read_all(&tables, &ensemble.networks)?;
-        let sweep = Self {
-            ensemble,
-            axes,
-            trials,
-            limits_series: top.get("trials").is_some(),
-            signals,
-            methods,
-            floor: top.flag("floor")?,
-        };
-        sweep.check(top)?;
-        figure::check_panels(&sweep).map_err(|problem| top.node().error(problem))?;
-        Ok(sweep)
-    }
-
-    pub fn noises(&self, signal: &Signal) -> Vec<Noise> {
-        if self.axes.snr_db.is_empty() {
-            return vec![Noise::of(signal)];
-        }
-        self.axes
-            .snr_db
-            .iter()
-            .map(|&snr| Noise {
-                variance: signal.power * 10f64.powf(-snr / 10.0),
-                snr_db: Some(snr),
-            })
-            .collect()
-    }
-
-    /// A trial takes one snapshot, so a file may hold fewer than were asked for.
-    fn trials_of(&self, signal: &Signal) -> usize {
-        match &signal.source {
-            Source::Simulated(_) | Source::Markov { .. } => self.trials,
-            Source::Measured(snapshots) => self.trials.min(snapshots.ncols()),
-            Source::Series(series) => (series.later.len() / signal.nodes)
-                .min(if self.limits_series { self.trials } else { usize::MAX }),
-        }
-    }
-
-    /// The resolved config.
-    pub fn settings(&self) -> Value {
-        let mut signals: Vec<&Value> = Vec::new();
-        for signal in self.signals.iter().flatten() {
-            if !signals.contains(&&signal.settings) {
-                signals.push(&signal.settings);
-            }
-        }
-        // On a series, what a method leaves unset depends on whether there is a past.
-        let mut methods: Vec<Value> = Vec::new();
-        for pipeline in self.methods.iter().flat_map(|method| &method.pipelines) {
-            let mut forms: Vec<Value> = Vec::new();
-            for form in self.signals.iter().flatten().map(|signal| signal.settings_of(pipeline)) {
-                if !forms.contains(&form) {
-                    forms.push(form);
-                }
-            }
-            methods.extend(forms);
-        }
-        self.ensemble.settings(json!({
-            "trials": self.trials,
-            "floor": self.floor,
-            "sweep": self.axes.settings(),
-            "signal": signals,
-            "method": methods,
-        }))
-    }
-}
+pub use scores::Scale;
+pub use setup::{KEYS, Sweep};
+pub use tables::{add_scores, attachments, digest, summary};

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use graphs::io::Cell as Text;
 
-use super::{Row, Sweep};
+use super::rows::Row;
+use super::setup::Sweep;
 use crate::config::Instance;
 use crate::table::significant;
 
@@ -18,7 +19,9 @@ pub(super) fn csv(sweep: &Sweep, rows: &[Row]) -> String {
         let columns = [
             (!axes.nodes.is_empty()).then_some(("nodes", row.map(|row| row.network.nodes as f64))),
             (!axes.snr_db.is_empty()).then_some(("snr_db", row.and_then(|row| row.snr_db))),
-            axes.parameter.as_ref().map(|swept| (&*swept.name, row.and_then(|row| row.parameter))),
+            axes.parameter
+                .as_ref()
+                .map(|swept| (&*swept.column, row.and_then(|row| row.parameter))),
         ];
         let field = |(name, value): (&str, Option<f64>)| match value {
             // A node count needs all of its digits, and the others match the summary's.
@@ -27,7 +30,11 @@ pub(super) fn csv(sweep: &Sweep, rows: &[Row]) -> String {
             }
             None => format!(",{}", Text(name)),
         };
-        columns.into_iter().flatten().map(field).collect()
+        let further = axes
+            .further()
+            .into_iter()
+            .map(|(dimension, name)| (name, row.map(|row| row.position(dimension))));
+        columns.into_iter().flatten().chain(further).map(field).collect()
     };
     let mut text = format!("graph,signal,method,instance,samples,rank,node{}\n", varied(None));
     for row in rows {
@@ -60,7 +67,11 @@ pub fn graph_files(sweep: &Sweep) -> Vec<(String, Instance<'_>)> {
         } else {
             format!("-n{}", network.nodes)
         };
-        format!("{}{size}-{index}.graphml", file_stem(&network.name))
+        let varied = sweep.axes.graph_parameter.as_ref().zip(network.parameter);
+        let varied = varied.map_or(String::new(), |(swept, value)| {
+            format!("-{}{}", swept.name, significant(value, 15))
+        });
+        format!("{}{size}{varied}-{index}.graphml", file_stem(&network.name))
     };
     let instances = ensemble.networks.iter().flat_map(|network| ensemble.instances_of(network));
     instances.map(|instance| (file(instance), instance)).collect()

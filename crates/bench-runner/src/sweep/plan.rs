@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde_json::json;
 
-use super::{FLOOR, Sweep};
+use super::setup::{FLOOR, Sweep};
 use crate::config::{Instance, Method, Pipeline, Signal};
 use crate::error::Result;
 use crate::store::{Key, Reuse, Store};
@@ -17,6 +17,15 @@ pub enum Subject<'a> {
     Floor,
 }
 
+/// What has gone wrong for the methods. Each is a share, and 0 where the sweep lacks that axis.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Conditions {
+    /// Of the edges, which are rewired in the graph that they see.
+    pub perturbation: f64,
+    /// Of the sensors, which give no reading.
+    pub failures: f64,
+}
+
 /// One subject on one graph and signal, at every M and SNR. Its M share a greedy run.
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
@@ -25,6 +34,7 @@ pub struct Cell<'a> {
     pub subject: Subject<'a>,
     /// The swept parameter's value, if the subject depends on it.
     pub parameter: Option<f64>,
+    pub conditions: Conditions,
     /// The index of its graph among all of the sweep's.
     pub graph: usize,
 }
@@ -43,7 +53,7 @@ impl<'a> Cell<'a> {
             Subject::Method(_, pipeline) => (self.signal.settings_of(pipeline), pipeline.reuse()),
             Subject::Floor => (FLOOR.into(), Reuse::Always),
         };
-        let description = json!([
+        let mut description = json!([
             self.instance.settings(),
             self.signal.settings,
             subject,
@@ -55,6 +65,10 @@ impl<'a> Cell<'a> {
                 sweep.trials
             }
         ]);
+        if self.conditions != Conditions::default() {
+            description =
+                json!([description, self.conditions.perturbation, self.conditions.failures]);
+        }
         Ok(store.key(&description)?.reused(reuse))
     }
 }
@@ -82,16 +96,20 @@ pub fn cells(sweep: &Sweep) -> Vec<Cell<'_>> {
     let graphs = networks.flat_map(|(network, signals)| {
         sweep.ensemble.instances_of(network).into_iter().map(move |instance| (instance, signals))
     });
+    let or_none = |shares: &[f64]| if shares.is_empty() { vec![0.0] } else { shares.to_vec() };
+    let mut all_conditions = Vec::new();
+    for perturbation in or_none(&sweep.axes.perturbation) {
+        let shares = or_none(&sweep.axes.failures).into_iter();
+        all_conditions.extend(shares.map(|failures| Conditions { perturbation, failures }));
+    }
     let mut cells = Vec::new();
     for (graph, (instance, signals)) in graphs.enumerate() {
         for signal in signals {
-            cells.extend(subjects.iter().map(|&(subject, parameter)| Cell {
-                instance,
-                signal,
-                subject,
-                parameter,
-                graph,
-            }));
+            for &(subject, parameter) in &subjects {
+                let cell =
+                    |&conditions| Cell { instance, signal, subject, parameter, conditions, graph };
+                cells.extend(all_conditions.iter().map(cell));
+            }
         }
     }
     cells

@@ -2,19 +2,29 @@
 
 use gsp_core::{Exec, Normalisation, stream};
 use samplers::{Error, Size};
-use serde::{Deserialize, Serialize};
 
-use super::Sweep;
-use super::measure::Point;
+use super::measure::{Point, Pooled};
+use super::setup::Sweep;
 use crate::config::{Pipeline, Series, Signal};
+use crate::statistics::mean_square;
 
-/// What a point on a series has beyond its errors.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Pooled {
-    /// Over every value of every snapshot.
-    pub rmse: f64,
-    /// The trials that have no error, as none of the sensors had a reading.
-    pub skipped: Vec<usize>,
+/// The snapshots that are scored, spread evenly over the later ones.
+fn scored<'a>(
+    sweep: &Sweep,
+    signal: &Signal,
+    series: &'a Series,
+) -> impl Iterator<Item = &'a [f64]> {
+    let (nodes, count) = (signal.nodes, sweep.trials_of(signal));
+    (0..count).map(move |trial| {
+        &series.later[trial * (series.later.len() / nodes) / count * nodes..][..nodes]
+    })
+}
+
+/// Each scored snapshot's error of answering 0 everywhere.
+pub(super) fn zero(sweep: &Sweep, signal: &Signal, series: &Series) -> Vec<f64> {
+    let read =
+        |snapshot: &[f64]| Vec::from_iter(snapshot.iter().copied().filter(|value| !value.is_nan()));
+    scored(sweep, signal, series).map(|snapshot| mean_square(&read(snapshot)).sqrt()).collect()
 }
 
 /// A point for each M.
@@ -26,16 +36,21 @@ pub(super) fn points(
     pipeline: &Pipeline,
     exec: &Exec,
 ) -> Result<Vec<Point>, Error> {
-    let fitted = series.fitted(pipeline.switches.uses_history).clone().with_exec(exec.clone());
-    let pipeline = pipeline.fitted_to(&fitted)?;
+    let mut fitted = series.fitted(pipeline.switches.uses_history).clone().with_exec(exec.clone());
     let (nodes, count) = (signal.nodes, sweep.trials_of(signal));
-    let snapshot = |trial: usize| {
-        &series.later[trial * (series.later.len() / nodes) / count * nodes..][..nodes]
-    };
-    let later: Vec<f64> = (0..count).flat_map(snapshot).copied().collect();
+    if let Some(assumed) = pipeline.switches.bandwidth {
+        let mut options = fitted.options().clone();
+        options.bandwidth = assumed.on(nodes);
+        fitted = fitted.with_options(options)?;
+    }
+    let pipeline = pipeline.fitted_to(&fitted)?;
+    let later: Vec<f64> = scored(sweep, signal, series).flatten().copied().collect();
     let point = |samples: usize| {
         if pipeline
-            .accepts(Size::new(nodes, signal.bandwidth_at(samples), samples), Normalisation::None)
+            .accepts(
+                Size::new(nodes, signal.assumed_by(&pipeline, samples), samples),
+                Normalisation::None,
+            )
             .is_err()
         {
             return Ok(Point::Undefined);
@@ -64,7 +79,13 @@ pub(super) fn points(
         }
         let skipped = (0..count).filter(|&trial| sums[trial][1] == 0.0).collect();
         let pooled = Some(Pooled { rmse: score.rmse, skipped });
-        Ok(Point::Measured { errors, expected: None, picks: score.sets.swap_remove(0), pooled })
+        Ok(Point::Measured {
+            errors,
+            expected: None,
+            picks: score.sets.swap_remove(0),
+            pooled,
+            mistakes: Vec::new(),
+        })
     };
     let sizes = sweep.axes.samples.at(nodes, signal.bandwidth).into_iter();
     Ok(sizes

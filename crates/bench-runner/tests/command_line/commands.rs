@@ -69,7 +69,18 @@ fn a_command_needs_permission_and_gets_no_shell() {
     let request: serde_json::Value = serde_json::from_str(&folder.read("request")).unwrap();
     assert_eq!(
         Vec::from_iter(request.as_object().unwrap().keys()),
-        ["bandwidth", "coordinates", "degrees", "graph", "nodes", "samples", "seed"]
+        [
+            "bandwidth",
+            "coordinates",
+            "degrees",
+            "graph",
+            "nodes",
+            "noise_variance",
+            "parameters",
+            "report",
+            "samples",
+            "seed"
+        ]
     );
 }
 
@@ -247,4 +258,66 @@ fn check_finds_each_breach_of_an_estimator() {
         let ran = with_estimator(program, settings).run("check a.toml --allow-commands");
         assert!(ran.status == status && ran.stdout.contains(said), "{program}: {}", ran.stdout);
     }
+}
+
+#[test]
+fn a_program_gets_its_parameters_the_noise_and_only_the_sensors_that_read() {
+    let script = "cat \"$1\" >> requests; echo >> requests; first 0";
+    let folder = with_script(script, ", parameters = { tag = 'x' }, takes = ['alpha']");
+    let requests = |axes: &str, config: &str| {
+        folder.write("requests", "");
+        folder.write("a.toml", config.replace("[3, 4, 8]", axes));
+        folder.ok(&format!("{RUN} --threads 1"));
+        Vec::from_iter(
+            folder
+                .read("requests")
+                .lines()
+                .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()),
+        )
+    };
+    let config = folder.read("a.toml");
+    let all =
+        requests("4\nsnr_db = [0, 10]\nparameter = { name = 'alpha', values = [0.5, 2] }", &config);
+    assert_eq!(all.len(), 2 * 2 * 2);
+    let last = serde_json::json!({ "alpha": 2, "tag": "x" });
+    assert!(
+        all.iter()
+            .any(|request| request["parameters"] == last && request["noise_variance"] == 0.05)
+    );
+    assert_eq!(
+        requests("4\nsnr_db = [0, 10]", &config.replace("takes", "ignores_noise = true, takes"))
+            .len(),
+        2
+    );
+
+    folder.write("zero.sh", "cat \"$1\" >> requests; echo >> requests; seq $(sed 's/.*\"nodes\":\\([0-9]*\\).*/\\1/' \"$1\") | xargs");
+    let estimator = method("Mine", "'gfs'", "{ kind = 'command', run = ['sh', 'zero.sh'] }");
+    let all = requests("8\nfailures = 0.25", &(SMALL.to_owned() + &estimator));
+    assert!(
+        all.len() == 24
+            && all.iter().all(|request| request["sensors"].as_array().unwrap().len() == 6)
+    );
+    assert!(all[..12].iter().any(|request| request["sensors"] != all[0]["sensors"]));
+}
+
+#[test]
+fn a_programs_own_seconds_replace_its_wall_time() {
+    let report = |text: &str| {
+        format!(
+            "echo '{text}' > \"$(sed 's/.*\"report\":\"\\([^\"]*\\)\".*/\\1/' \"$1\")\"; first 0"
+        )
+    };
+    let folder = with_script(&report("{\"seconds\": 5000}"), "");
+    let timed =
+        folder.read("a.toml").replace("trials = 12", "kind = 'run-time'").replace("[3, 4, 8]", "4");
+    folder.write("a.toml", timed);
+    folder.ok(RUN);
+    let seconds =
+        crate::number(crate::find(&folder.rows("a"), &[("method", "Mine")]), "seconds_mean");
+    assert!((5000.0..5100.0).contains(&seconds), "{seconds}");
+    with_script(&report("{\"seconds\": -1}"), "").fails(
+        RUN,
+        1,
+        "wrote a `report` that is not like",
+    );
 }

@@ -1,14 +1,17 @@
 //! The command, as its users call it.
 
+mod assumptions;
 mod bad_configs;
 #[cfg(unix)]
 mod commands;
+mod journal;
 mod library;
 mod models;
 mod pages;
 mod paper;
 mod released;
 mod reports;
+mod scores;
 mod series;
 mod store;
 mod sweeps;
@@ -60,6 +63,19 @@ type Row = HashMap<String, String>;
 
 fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap_or_else(|_| panic!("no {column} in {row:?}"))
+}
+
+/// The first row with these values.
+#[track_caller]
+fn find<'a>(rows: &'a [Row], wanted: &[(&str, &str)]) -> &'a Row {
+    let is_wanted = |row: &&Row| wanted.iter().all(|&(column, value)| row[column] == value);
+    rows.iter().find(is_wanted).unwrap_or_else(|| panic!("no {wanted:?}"))
+}
+
+/// Two numbers agree to the digits that the tables keep.
+#[track_caller]
+fn assert_near(found: f64, expected: f64) {
+    assert!((found - expected).abs() <= 2e-5 * expected.abs(), "{found} against {expected}");
 }
 
 /// A scratch folder to run in.

@@ -1,17 +1,11 @@
 //! The paper's configs and the studies.
 
-use crate::{Folder, Row, SMALL, method, number};
+use crate::{Folder, SMALL, find, method, number};
 
 fn initialised() -> Folder {
     let folder = Folder::with("");
     folder.ok("init");
     folder
-}
-
-fn find<'a>(rows: &'a [Row], wanted: &[(&str, &str)]) -> &'a Row {
-    rows.iter()
-        .find(|row| wanted.iter().all(|&(column, value)| row[column] == value))
-        .unwrap_or_else(|| panic!("no {wanted:?}"))
 }
 
 #[test]
@@ -160,12 +154,37 @@ fn verdicts_follow_from_their_evidence() {
         assert_eq!(find(&rows, &[("claim", "far-better-than-random")])["verdict_tuned"], "");
         // With ridge MinFrob no longer explodes in strong noise, and Random loses its lead.
         let noisy = find(&rows, &[("claim", "random-ahead-at-low-snr")]);
+        // There both sides of the comparison are useless, and no theorem compares estimates.
+        assert_eq!(noisy["worse_than_zero_exact"], noisy["cases"]);
+        assert_eq!(find(&rows, &[("claim", "monotone")])["worse_than_zero_exact"], "0");
+        let timed = find(&rows, &[("claim", "faster-than-eigenvector-methods")]);
+        assert_eq!(number(timed, "median_exact"), 1.0 / rival_seconds);
         assert!(number(noisy, "passed_exact_tuned") < number(noisy, "passed_exact"), "{noisy:?}");
     }
     folder.ok("report");
     let page = folder.read("results/index.html");
     assert!(
         page.contains("<span class=\"verdict fails\">fails</span><td>Theorem 1")
-            && page.contains("</span> †<td>In strong noise")
+            && page.contains("</span> ‡ †<td>In strong noise")
+            && page.contains("Median case: 2. Worst: 2, at G1")
+    );
+}
+
+#[test]
+fn the_standard_baselines_join_a_config_in_one_line() {
+    let folder = initialised();
+    folder.write(
+        "a.toml",
+        format!(
+            "include = 'configs/standard/baselines.toml'\n{}",
+            &SMALL[..SMALL.find("[[method]]").unwrap()]
+        ),
+    );
+    folder.ok("a.toml");
+    assert_eq!(folder.table("a/ranking.csv").len(), 13);
+    assert!(
+        folder
+            .ok("configs/fig1.toml")
+            .contains("fig1: The claimed lower bounds on α (printed as Fig. 3)")
     );
 }

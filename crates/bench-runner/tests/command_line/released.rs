@@ -27,6 +27,17 @@ fn copy_of_the_release() -> Folder {
     folder
 }
 
+/// Each line of the summary starts with the released one, and has the later columns filled in.
+#[track_caller]
+fn assert_extends(folder: &Folder, released: &str) {
+    let summary = folder.read("results/small/summary.csv");
+    assert_eq!(summary.lines().count(), released.lines().count());
+    for (line, released) in summary.lines().zip(released.lines()) {
+        assert!(line.starts_with(&format!("{released},")), "{line}");
+    }
+    assert!(folder.rows("small").iter().all(|row| crate::number(row, "rmse_zero") > 0.0));
+}
+
 #[test]
 fn its_results_give_a_report() {
     let folder = copy_of_the_release();
@@ -41,7 +52,7 @@ fn its_config_gives_its_summary_on_top_of_its_store() {
     let folder = copy_of_the_release();
     let released = folder.read("results/small/summary.csv");
     folder.computes("small.toml", 6, 0);
-    assert_eq!(folder.read("results/small/summary.csv"), released);
+    assert_extends(&folder, &released);
 }
 
 #[test]
@@ -51,5 +62,5 @@ fn its_cells_are_read_under_its_own_identity() {
     let runner = Runner::new(Registry::builtin()).out(folder.path("results")).build_identity(BUILD);
     let results = runner.run(&folder.path("small.toml")).unwrap();
     assert_eq!((results.computed, results.reused), (0, 6));
-    assert_eq!(folder.read("results/small/summary.csv"), released);
+    assert_extends(&folder, &released);
 }

@@ -137,7 +137,8 @@ fn a_basis_that_is_not_unique_gets_a_warning() {
 
 #[test]
 fn a_closed_pipe_is_no_failure_and_a_pipe_gets_no_progress_bar() {
-    let folder = Folder::with(SMALL);
+    // With fewer trials there would be a warning.
+    let folder = Folder::with(&SMALL.replace("trials = 12", "trials = 150"));
     for line in ["a.toml", "methods", "--help", "completions bash"] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);

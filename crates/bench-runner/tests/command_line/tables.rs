@@ -82,7 +82,8 @@ fn the_ranking_agrees_with_scipy_on_the_trials() {
     }
     let comparisons = folder.table("a/comparisons.csv");
     let (tex, markdown) = (folder.read("results/a/table.tex"), folder.read("results/a/table.md"));
-    let count = |standing| comparisons.iter().filter(|row| row["standing"] == standing).count();
+    let settled = comparisons.iter().filter(|row| row["pairs_needed"].is_empty());
+    let count = |standing| settled.clone().filter(|row| row["standing"] == standing).count();
     assert!(count("tied") > 0 && count("worse") > 0);
     let errors = &tex[tex.find("mean RMSE").unwrap()..];
     assert_eq!(errors.matches(r"\textbf").count(), count("best"));

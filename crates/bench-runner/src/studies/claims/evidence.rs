@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::experiments::{CONVEX, GREEDY, SWEEPS, compares};
+use super::experiments::{Alternatives, CONVEX, GREEDY, SWEEPS, compares};
 use super::verdict::READINGS;
 use crate::config::{Method, Node, Reader, Section, Supplied, top_section};
 use crate::error::Result;
@@ -18,9 +18,6 @@ use crate::sweep::{self, Sweep};
 
 /// Seconds on each instance, by graph, node count and method.
 pub type Timings = BTreeMap<(String, usize, String), Vec<f64>>;
-
-/// For a baseline, the names of the methods that are its other settings.
-pub type Alternatives = BTreeMap<String, Vec<String>>;
 
 pub struct Evidence {
     pub instances: usize,

@@ -3,7 +3,8 @@
 //! Each compares two methods by the ratio of their mean RMSEs on the same graph, and passes where
 //! the upper end of the ratio's 95% interval over the graphs is within a limit.
 
-use super::evidence::Alternatives;
+use std::collections::BTreeMap;
+
 use super::verdict::{
     Case, Claim, EIGEN_FREE_METHODS, EIGENVECTOR_METHODS, Finding, RANDOM, READINGS, Reading,
     Standard,
@@ -27,6 +28,9 @@ const FAR_BETTER: f64 = 0.8;
 /// "Works well" is not to be far worse.
 const WORKS_WELL: f64 = 1.0 / FAR_BETTER;
 const LOW_SNR_DB: f64 = 5.0;
+
+/// For a baseline, the names of the methods that are its other settings.
+pub type Alternatives = BTreeMap<String, Vec<String>>;
 
 /// Pairs of methods, each to have at most `limit` times the other's error.
 type Pairs = Vec<(&'static str, &'static str)>;
@@ -218,6 +222,7 @@ fn cases(test: &Test, reading: Reading, rows: &[&Row], alternatives: &Alternativ
                 Some(Finding {
                     setting: format!("{place}: {} / {}", ours.method, theirs.method),
                     measure: paired_ratio(&ours.instance_means(), &theirs.instance_means()),
+                    is_worse_than_zero: ours.is_worse_than_zero() && theirs.is_worse_than_zero(),
                 })
             };
             Finding::worst(pairs.iter().filter_map(compare), test.limit)

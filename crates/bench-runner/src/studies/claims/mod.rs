@@ -56,12 +56,9 @@ impl Experiment for Evidence {
             .into_iter()
             .fold(page.chart(3, &legend), Chart::panel)
             .draw()?;
-        Ok(Outcome {
-            figure,
-            summary: tables::summary(&claims),
-            digest: tables::digest(&claims).to_string(),
-            attachments: vec![("cases.csv".into(), tables::cases(&claims).to_csv()?)],
-        })
+        let attachments = vec![("cases.csv".into(), tables::cases(&claims).to_csv()?)];
+        let (summary, digest) = (tables::summary(&claims), tables::digest(&claims).to_string());
+        Ok(Outcome { attachments, ..Outcome::new(figure, summary, digest) })
     }
 }
 

@@ -142,7 +142,7 @@ fn place(seen: &Observation) -> String {
 
 fn count_case(seen: &Observation, counted: &str, is_against: impl Fn(f64) -> bool) -> Case {
     let count = seen.values.iter().filter(|&&value| is_against(value)).count() as f64;
-    let found = Finding { setting: format!("{}: {counted}", place(seen)), measure: [count; 3] };
+    let found = Finding::plain(format!("{}: {counted}", place(seen)), [count; 3]);
     Case::plain(found, 0.0, seen.values.len())
 }
 
@@ -151,7 +151,7 @@ fn difference_case((first, second): (&Observation, &Observation), limit: f64) ->
         first.values.iter().zip(&second.values).map(|(a, b)| a - b).collect();
     let setting = format!("{}: {} - {}", place(first), first.quantity, second.quantity);
     let measure = Estimate::of(&differences).with_ends();
-    Case::plain(Finding { setting, measure }, limit, differences.len())
+    Case::plain(Finding::plain(setting, measure), limit, differences.len())
 }
 
 fn speed_cases(timings: &Timings) -> Vec<Case> {
@@ -159,7 +159,7 @@ fn speed_cases(timings: &Timings) -> Vec<Case> {
         let against = |rival: &str| {
             let theirs = timings.get(&(graph.clone(), *nodes, rival.to_owned()))?;
             let setting = format!("{graph}, N = {nodes}: {method} / {rival}");
-            Some(Finding { setting, measure: paired_ratio(ours, theirs) })
+            Some(Finding::plain(setting, paired_ratio(ours, theirs)))
         };
         let found = Finding::worst(EIGENVECTOR_METHODS.into_iter().filter_map(against), 1.0)?;
         Some(Case::plain(found, 1.0, ours.len()))

@@ -37,9 +37,16 @@ pub struct Finding {
     pub setting: String,
     /// The measure, and the ends of its interval.
     pub measure: [f64; 3],
+    /// Whether both of the methods that it compares do worse than answering 0 everywhere.
+    pub is_worse_than_zero: bool,
 }
 
 impl Finding {
+    /// One that compares no estimates.
+    pub fn plain(setting: String, measure: [f64; 3]) -> Self {
+        Self { setting, measure, is_worse_than_zero: false }
+    }
+
     /// Of several comparisons that must all pass, the one that decides: a refuted one before any
     /// other, and then the one whose interval reaches highest.
     pub fn worst(findings: impl Iterator<Item = Self>, limit: f64) -> Option<Self> {
@@ -136,10 +143,19 @@ pub struct Tally {
 }
 
 impl Claim {
+    pub fn cases_under(&self, reading: Reading) -> impl Iterator<Item = &Case> + Clone {
+        self.cases.iter().filter(move |case| case.reading.is_none_or(|name| name == reading.name))
+    }
+
+    /// The case in the middle by its measure, and of two the one that is worse for the claim.
+    pub fn median(&self, reading: Reading) -> Option<&Finding> {
+        let mut found = Vec::from_iter(self.cases_under(reading).map(|case| &case.found));
+        found.sort_by(|a, b| a.measure[0].total_cmp(&b.measure[0]));
+        found.get(found.len() / 2).copied()
+    }
+
     pub fn tally(&self, reading: Reading, baselines: Baselines) -> Tally {
-        let own =
-            self.cases.iter().filter(|case| case.reading.is_none_or(|name| name == reading.name));
-        let outcomes = own.map(|case| match (baselines, &case.tuned) {
+        let outcomes = self.cases_under(reading).map(|case| match (baselines, &case.tuned) {
             (Baselines::Tuned, Some(tuned)) => tuned.outcome(case.limit),
             _ => case.found.outcome(case.limit),
         });
@@ -183,7 +199,7 @@ mod tests {
     use super::*;
 
     fn finding(low: f64, high: f64) -> Finding {
-        Finding { setting: String::new(), measure: [low.midpoint(high), low, high] }
+        Finding::plain(String::new(), [low.midpoint(high), low, high])
     }
 
     /// A claim with ten cases under each reading, of which so many pass and so many are refuted.

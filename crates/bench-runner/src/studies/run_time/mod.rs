@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Experiment, Kind, Outcome};
+use crate::clock;
 use crate::config::{Instance, Method, Network, Page, Reader, Section, Signal, counts};
 use crate::context::Context;
 use crate::error::Result;
@@ -55,7 +56,10 @@ struct RunTime {
 fn read(top: &Section, reader: &Reader) -> Result<Box<dyn Experiment>> {
     let sweep = Sweep::read_with_trials(top, reader, 1)?;
     let axes = &sweep.axes;
-    let is_plain = axes.parameter.is_none() && axes.snr_db.is_empty() && axes.samples.count() == 1;
+    let is_plain = axes.parameter.is_none()
+        && axes.further().is_empty()
+        && axes.snr_db.is_empty()
+        && axes.samples.count() == 1;
     if !is_plain || sweep.signals[0].len() != 1 || sweep.signals[0][0].model().is_none() {
         return Err(top
             .need("sweep")?
@@ -91,6 +95,8 @@ struct Runs<'a> {
     network: &'a Network,
     method: &'a Method,
     each: Vec<Run>,
+    /// The expected error of answering 0 everywhere.
+    rmse_zero: Option<f64>,
 }
 
 impl Runs<'_> {
@@ -111,9 +117,10 @@ fn timed<T>(mut call: impl FnMut() -> Result<T>) -> Result<(T, f64)> {
     let (mut least, mut repeats) = (f64::INFINITY, 0);
     loop {
         let start = Instant::now();
-        let value = call()?;
-        (least, repeats) = (least.min(start.elapsed().as_secs_f64()), repeats + 1);
-        if least > REPEAT_BELOW_SECONDS || repeats == MOST_REPEATS {
+        let (value, seconds) = clock::timed(&mut call);
+        let value = value?;
+        (least, repeats) = (least.min(seconds), repeats + 1);
+        if start.elapsed().as_secs_f64() > REPEAT_BELOW_SECONDS || repeats == MOST_REPEATS {
             return Ok((value, least));
         }
     }
@@ -167,11 +174,16 @@ impl RunTime {
             let uses_exact = matches!(
                 pipeline.sampler.facts.basis,
                 Some(BasisChoice::Exact | BasisChoice::Prior)
-            );
+            ) && signal.assumed_by(pipeline, self.samples(signal))
+                == signal.bandwidth;
             let (picks, seconds) = timed(|| {
                 let cache = cold();
-                let problem =
-                    trials.problem(pipeline, if uses_exact { &warm } else { &cache }, noise)?;
+                let problem = trials.problem(
+                    pipeline,
+                    if uses_exact { &warm } else { &cache },
+                    self.samples(signal),
+                    noise,
+                )?;
                 Ok(problem.select(
                     &*pipeline.sampler.built,
                     self.samples(signal),
@@ -180,7 +192,7 @@ impl RunTime {
             })?;
             let score = trials.score(
                 pipeline,
-                &trials.problem(pipeline, &warm, noise)?,
+                &trials.problem(pipeline, &warm, self.samples(signal), noise)?,
                 &picks,
                 0..1,
                 &[noise],
@@ -220,7 +232,11 @@ impl RunTime {
                 least <= self.give_up_after
                     && method.pipelines[0]
                         .accepts(
-                            Size::new(network.nodes, signal.bandwidth, self.samples(signal)),
+                            Size::new(
+                                network.nodes,
+                                signal.assumed_by(&method.pipelines[0], self.samples(signal)),
+                                self.samples(signal),
+                            ),
                             network.normalisation,
                         )
                         .is_ok()
@@ -238,6 +254,7 @@ impl RunTime {
             let runs = |(column, method)| Runs {
                 network,
                 method,
+                rmse_zero: signal.expected_square().map(f64::sqrt),
                 each: tables.iter().map(|table: &Vec<Run>| table[column]).collect(),
             };
             all.extend(methods.into_iter().enumerate().map(runs));
@@ -260,8 +277,9 @@ impl Experiment for RunTime {
 
     fn conclude(&self, page: &Page, _: &[Cells], context: &Context) -> Result<Outcome> {
         let all = self.measure(context)?;
-        let mut summary =
-            Table::new("graph method nodes graphs seconds_mean seconds_ci95 relative_error");
+        let mut summary = Table::new(
+            "graph method nodes graphs seconds_mean seconds_ci95 relative_error rmse_zero",
+        );
         let mut each = Table::new("graph method nodes instance seconds");
         let mut digest = Table::new("graph method nodes seconds");
         for (index, runs) in all.iter().enumerate() {
@@ -274,7 +292,8 @@ impl Experiment for RunTime {
                 runs.each.len(),
                 seconds.mean,
                 seconds.interval,
-                runs.relative_error()
+                runs.relative_error(),
+                runs.rmse_zero
             ]);
             for (instance, run) in runs.each.iter().enumerate() {
                 each.push(row![graph, method, nodes, instance, run.seconds]);
@@ -287,11 +306,7 @@ impl Experiment for RunTime {
             }
         }
         let figure = figure::chart(self, page, &all).draw()?;
-        Ok(Outcome {
-            figure,
-            summary,
-            digest: digest.to_string(),
-            attachments: vec![("runs.csv".into(), each.to_csv()?)],
-        })
+        let attachments = vec![("runs.csv".into(), each.to_csv()?)];
+        Ok(Outcome { attachments, ..Outcome::new(figure, summary, digest.to_string()) })
     }
 }
