@@ -4,13 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use bench_runner::Runner;
+use bench_runner::{Runner, self_timed};
 use faer::{Mat, MatRef};
 use gsp_core::{Laplacian, Normalisation, Stream, stream};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rand::RngExt;
-use samplers::{Error, Problem, Registry};
+use samplers::{Error, Estimator, Params, Problem, Registry, Sampler};
 
 use crate::arrays::{self, Array};
 use crate::errors::{Raise, sentences};
@@ -22,6 +22,9 @@ pub fn runner(library: &Path) -> PyResult<Runner> {
     Runner::new(Registry::builtin()).built_as(library).map_err(Raise::raise)
 }
 
+/// A function's label, the parameters that a sweep may vary, and the function.
+type Offered = (String, Vec<String>, Py<PyAny>);
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Keywords {
@@ -30,8 +33,8 @@ pub struct Keywords {
     fresh: bool,
     allow_commands: bool,
     threads: Option<usize>,
-    samplers: Vec<(String, Py<PyAny>)>,
-    estimators: Vec<(String, Py<PyAny>)>,
+    samplers: Vec<Offered>,
+    estimators: Vec<Offered>,
 }
 
 /// Runs a config. It gives the path of the summary, the notes, and why any cells failed.
@@ -50,18 +53,24 @@ pub fn sweep(
         runner = runner.out(out);
     }
     let results = watch(progress.py(), Some(progress), move |line| {
-        let function = |callable| Function { callable: Arc::new(callable), line: line.clone() };
-        for (label, callable) in samplers {
-            let function = function(callable);
-            runner = runner.sampler_fn(&label, move |problem, count, rng| {
-                function.select(problem, count, rng)
-            });
+        let build = |callable| {
+            let (callable, line) = (Arc::new(callable), line.clone());
+            move |params: &Params| Function {
+                callable: Arc::clone(&callable),
+                line: line.clone(),
+                parameters: params
+                    .iter()
+                    .map(|(name, value)| (name.to_owned(), value.to_string()))
+                    .collect(),
+            }
+        };
+        for (label, takes, callable) in samplers {
+            let takes = Vec::from_iter(takes.iter().map(String::as_str));
+            runner = runner.sampler_with(&label, &takes, build(callable));
         }
-        for (label, callable) in estimators {
-            let function = function(callable);
-            runner = runner.estimator_fn(&label, move |problem, sensors, readings| {
-                function.rebuild(problem, sensors, readings)
-            });
+        for (label, takes, callable) in estimators {
+            let takes = Vec::from_iter(takes.iter().map(String::as_str));
+            runner = runner.estimator_with(&label, &takes, build(callable));
         }
         let (reporting, stopping) = (line.clone(), line.clone());
         runner
@@ -74,17 +83,21 @@ pub fn sweep(
     Ok((results.summary, sentences(&results.notes), sentences(&results.failures)))
 }
 
-/// A callable that takes a [`Request`] as a dictionary, and returns an array.
+/// A callable that takes a [`Request`] as a dictionary, and returns an array and its seconds.
 struct Function {
     callable: Arc<Py<PyAny>>,
     line: Line,
+    /// Each parameter's name, and its value as JSON.
+    parameters: Vec<(String, String)>,
 }
 
-impl Function {
+impl Sampler for Function {
     fn select(&self, problem: &Problem, samples: usize, rng: &mut Stream) -> Answer<Vec<usize>> {
         self.call(Request::new(problem, samples, rng))
     }
+}
 
+impl Estimator for Function {
     fn rebuild(
         &self,
         problem: &Problem,
@@ -101,13 +114,26 @@ impl Function {
         Ok(MatRef::from_column_major_slice(&values, nodes, values.len() / nodes).to_owned())
     }
 
+    fn is_linear(&self) -> bool {
+        false
+    }
+}
+
+impl Function {
     fn call<T>(&self, request: Request) -> Answer<T>
     where
         T: for<'a, 'py> FromPyObject<'a, 'py, Error = PyErr> + Send + 'static,
     {
-        let callable = Arc::clone(&self.callable);
-        let call = move |py: Python| callable.bind(py).call1((request.to_dict(py)?,))?.extract();
-        self.line.in_python(call).ok_or(Error::Core(gsp_core::Error::Interrupted))
+        let (callable, parameters) = (Arc::clone(&self.callable), self.parameters.clone());
+        let call = move |py: Python| -> PyResult<(T, f64)> {
+            let request = request.to_dict(py)?;
+            request.set_item("parameters", parameters)?;
+            let reply = callable.bind(py).call1((request,))?;
+            Ok((reply.get_item(0)?.extract()?, reply.get_item(1)?.extract()?))
+        };
+        // The wait for Python's thread is no part of the function's time.
+        self_timed(|| self.line.in_python(call).unzip())
+            .ok_or(Error::Core(gsp_core::Error::Interrupted))
     }
 }
 
@@ -120,6 +146,7 @@ struct Request {
     bandwidth: usize,
     samples: usize,
     seed: u32,
+    noise_variance: Option<f64>,
     history: Option<Vec<f64>>,
     coordinates: Option<Vec<f64>>,
     /// For an estimator: the sensors, and their readings snapshot after snapshot.
@@ -137,6 +164,7 @@ impl Request {
             samples,
             // The 31 bits that a command gets.
             seed: rng.random::<u32>() >> 1,
+            noise_variance: problem.noise_variance(),
             history: problem.history().map(<[f64]>::to_vec),
             coordinates: positions.or_else(|| Some(cache.coordinates()?.as_flattened().to_vec())),
             readings: None,
@@ -154,6 +182,7 @@ impl Request {
         request.set_item("bandwidth", self.bandwidth)?;
         request.set_item("samples", self.samples)?;
         request.set_item("seed", self.seed)?;
+        request.set_item("noise_variance", self.noise_variance)?;
         request.set_item("history", arrays::optional(py, self.history.as_deref())?)?;
         request.set_item("coordinates", arrays::optional(py, self.coordinates.as_deref())?)?;
         if let Some((sensors, readings)) = &self.readings {

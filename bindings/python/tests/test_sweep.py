@@ -5,6 +5,7 @@ import traceback
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from graph_sample import FailedCells, sweep
 
@@ -104,3 +105,50 @@ def test_failed_cells_raise_and_keep_the_other_rows():
     with pytest.raises(FailedCells, match="Bad") as caught:
         sweep("small.toml", allow_commands=True)
     assert np.isfinite(errors(caught.value.rows, "FAGOD")).all()
+
+
+def swept(name):
+    axes = f'sweep.snr_db = [0, 10]\nsweep.parameter = {{ name = "{name}", values = [1, 3] }}'
+    Path("small.toml").write_text(axes + CONFIG)
+
+
+def test_a_functions_own_parameter_is_swept_and_it_hears_the_noise():
+    calls = set()
+
+    def strided(samples, noise_variance, stride=2):
+        calls.add((stride, round(noise_variance, 9)))
+        return range(0, stride * samples, stride)
+
+    swept("stride")
+    rows = sweep("small.toml", samplers={"Mine": strided})
+    assert calls == {(1, 1), (1, 0.1), (3, 1), (3, 0.1)}
+    assert len(set(errors(rows, "Mine"))) == 8
+    swept("strid")
+    with pytest.raises(ValueError, match="strid"):
+        sweep("small.toml", samplers={"Mine": strided})
+
+
+def test_a_config_sets_a_functions_parameters():
+    seen = []
+
+    def flat(a, k, sensors, readings, level=0, parameters=None):
+        seen.append((level, parameters))
+        return np.full((len(readings), 40), level)
+
+    own = '{ kind = "Mine", parameters = { level = 2, tag = "x" } }'
+    Path("small.toml").write_text(CONFIG.replace('"harmonic"', own))
+    sweep("small.toml", estimators={"Mine": flat})
+    assert seen[0] == (2, {"level": 2, "tag": "x"})
+    with pytest.raises(ValueError, match="'Mine' has no parameter 'tag'"):
+        sweep("small.toml", estimators={"Mine": lambda readings, level: None})
+
+
+def test_a_function_reports_its_own_seconds():
+    def slow(samples, report):
+        report(seconds=1000)
+        return range(samples)
+
+    sweep("small.toml", samplers={"Mine": slow})
+    assert pd.read_csv("results/small/timings.csv").seconds.max() >= 2000
+    with pytest.raises(ValueError, match="'Mine' reported -1"):
+        sweep("small.toml", samplers={"Mine": lambda report: report(-1)})

@@ -2,6 +2,10 @@
 
 import csv
 import inspect
+import json
+import math
+import numbers
+import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -14,7 +18,17 @@ from ._report import Progress, observing, warn
 Request = dict[str, Any]
 _SAMPLER = ("adjacency", "bandwidth", "samples", "seed")
 _ESTIMATOR = ("adjacency", "bandwidth", "sensors", "readings")
-_ON_REQUEST = ("nodes", "samples", "seed", "laplacian", "coordinates", "history")
+_ON_REQUEST = (
+    "nodes",
+    "samples",
+    "seed",
+    "laplacian",
+    "coordinates",
+    "history",
+    "noise_variance",
+    "parameters",
+    "report",
+)
 
 
 class FailedCells(RuntimeError):
@@ -60,7 +74,16 @@ def sweep(
         As in `SensorPlacer`.
 
     A function also gets `nodes`, `samples`, `seed`, `laplacian` ("combinatorial" or "normalised"),
-    `coordinates` and `history` if it has parameters with these names. The last two may be `None`.
+    `coordinates`, `history` and `noise_variance` if it has arguments with these names. The last
+    three may be `None`.
+
+    Its other arguments, such as ``alpha=0.5``, are its parameters. ``[sweep] parameter`` varies
+    one, and a method sets them with ``sampler = { kind = "Mine", parameters = { alpha = 1 } }``.
+    An argument `parameters` gets them all as a dictionary, and `takes` in that table then lists
+    those that a sweep may vary.
+
+    Its time is that spent inside it. To leave out some of that, take the argument `report` and
+    call ``report(seconds=…)``.
 
     Returns
     -------
@@ -111,44 +134,99 @@ def _wrap(
     functions: Mapping[str, Callable[..., Any]] | None,
     usual: tuple[str, ...],
     convert: Callable[[str, Any, Request], Any],
-) -> list[tuple[str, Callable[[Request], Any]]]:
+) -> list[tuple[str, list[str], Callable[[Request], Any]]]:
     if not isinstance(functions, Mapping | None):
         raise TypeError(f'`{role}s` is a dictionary of functions by label, such as {{"Mine": f}}')
 
-    def wrapped(what: str, function: Callable[..., Any]) -> Callable[[Request], Any]:
+    def wrapped(
+        label: str, function: Callable[..., Any]
+    ) -> tuple[str, list[str], Callable[[Request], Any]]:
+        what = f"the {role} {label!r}"
         if not callable(function):
             raise TypeError(f"{what} is {function!r}: give a function")
-        by_position, by_name = _parameters(function, usual)
+        arguments = _arguments(function)
+        takes = _own_parameters(arguments, usual)
 
-        def call(request: Request) -> Any:
+        def call(request: Request) -> tuple[Any, float]:
             request["adjacency"] = adjacency(request["adjacency"])
             nodes, samples = request["nodes"], request["samples"]
             shapes = {"coordinates": (nodes, -1), "history": (-1, nodes), "readings": (-1, samples)}
             for name, shape in shapes.items():
                 if request.get(name) is not None:
                     request[name] = request[name].reshape(shape)
-            answer = function(*map(request.get, by_position), **{n: request[n] for n in by_name})
-            return convert(what, answer, request)
+            given = {name: json.loads(value) for name, value in request["parameters"]}
+            own = _taken(what, given, takes, arguments)
+            clock = _Clock(what)
+            request.update(parameters=given, report=clock.report)
+            by_position, by_name = _passed([p for p in arguments if p.name not in own], usual)
+            answer = function(
+                *map(request.get, by_position), **{n: request[n] for n in by_name}, **own
+            )
+            seconds = clock.seconds()
+            return convert(what, answer, request), seconds
 
-        return call
+        return label, takes, call
 
-    return [(name, wrapped(f"the {role} {name!r}", f)) for name, f in (functions or {}).items()]
+    return [wrapped(label, function) for label, function in (functions or {}).items()]
 
 
-def _parameters(
-    function: Callable[..., Any], usual: tuple[str, ...]
+class _Clock:
+    """The seconds of one call: those that the function reports, or else those that it takes."""
+
+    def __init__(self, what: str) -> None:
+        self._what, self._start = what, time.perf_counter()
+        self._reported: float | None = None
+
+    def report(self, seconds: object) -> None:
+        if not isinstance(seconds, numbers.Real) or not 0 <= float(seconds) < math.inf:
+            raise ValueError(f"{self._what} reported {seconds!r}: report a number of seconds")
+        self._reported = float(seconds)
+
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start if self._reported is None else self._reported
+
+
+def _arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(function).parameters.values())
+    except ValueError:
+        return []
+
+
+def _named(arguments: list[inspect.Parameter]) -> list[inspect.Parameter]:
+    return [p for p in arguments if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+
+
+def _own_parameters(arguments: list[inspect.Parameter], usual: tuple[str, ...]) -> list[str]:
+    """The arguments that are no part of the request, by their names or by their places."""
+    known = {*usual, *_ON_REQUEST}
+    leading = [p for p in arguments[: len(usual)] if p.kind <= p.POSITIONAL_OR_KEYWORD]
+    if leading and leading[0].name in known:
+        leading = []
+    return [p.name for p in _named(arguments) if p.name not in known and p not in leading]
+
+
+def _taken(
+    what: str, given: Request, takes: list[str], arguments: list[inspect.Parameter]
+) -> Request:
+    """Those of the config's parameters that the function gets as keywords."""
+    if any(p.kind == p.VAR_KEYWORD for p in arguments):
+        return given
+    stray = [name for name in given if name not in takes]
+    if stray and all(p.name != "parameters" for p in arguments):
+        raise ValueError(f"{what} has no parameter {stray[0]!r}: it has {takes or 'none'}")
+    return {name: value for name, value in given.items() if name in takes}
+
+
+def _passed(
+    arguments: list[inspect.Parameter], usual: tuple[str, ...]
 ) -> tuple[list[str], list[str]]:
     """What a function gets by position and by name. One that knows every name gets all by name."""
-    try:
-        parameters = list(inspect.signature(function).parameters.values())
-    except ValueError:
-        return list(usual), []
-    known = {*usual, *_ON_REQUEST}
-    named = [p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
-    needed = [p for p in parameters if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+    known, named = {*usual, *_ON_REQUEST}, _named(arguments)
+    needed = [p for p in arguments if p.default is p.empty and p.kind != p.VAR_KEYWORD]
     if named and all(p in named and p.name in known for p in needed):
         return [], [p.name for p in named if p.name in known]
-    taken = [p for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD][: len(usual)]
+    taken = [p for p in arguments if p.kind <= p.POSITIONAL_OR_KEYWORD][: len(usual)]
     return list(usual), [p.name for p in named if p not in taken and p.name in _ON_REQUEST]
 
 
