@@ -23,6 +23,7 @@ mod ranked;
 mod scale;
 mod site;
 mod theme;
+mod traces;
 
 pub use chart::{Axis, Chart, Panel, Series};
 pub use drawing::{Drawing, Map, draw_graphs, draw_graphs_at};
@@ -30,3 +31,4 @@ pub use figure::{Error, Figure};
 pub use ranked::Ranked;
 pub use site::Site;
 pub use theme::{Line, Marker, Style};
+pub use traces::Traces;

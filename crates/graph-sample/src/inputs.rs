@@ -97,7 +97,6 @@ impl<'a> Inputs<'a> {
     }
 
     /// Reads the file in the graph's place as a table of readings, whose nodes have no edges.
-    #[allow(dead_code)]
     pub fn of_table(
         file: &'a GraphFile,
         learning: &'a Learning,

@@ -69,6 +69,40 @@ impl Posterior {
         Self { values, deviations, notes: Vec::new(), latent }
     }
 
+    /// From final `values` on the signal's scale, and the `spreads` around them on the model's.
+    pub(crate) fn around(
+        values: Vec<f64>,
+        spreads: Option<Vec<f64>>,
+        (transform, tails): (Transform, Tails),
+    ) -> Self {
+        let Some(mut spreads) = spreads else {
+            return Self { values, deviations: None, notes: Vec::new(), latent: None };
+        };
+        let (mut centres, mut deviations) = (values.clone(), vec![0.0; values.len()]);
+        for ((centre, spread), deviation) in
+            centres.iter_mut().zip(&mut spreads).zip(&mut deviations)
+        {
+            if centre.is_nan() {
+                (*spread, *deviation) = (f64::NAN, f64::NAN);
+            } else if *spread != 0.0 {
+                *centre = transform.forward(*centre);
+                *deviation = transform.moments(*centre, *spread)[1];
+            }
+        }
+        let latent = Some(Latent { centres, spreads, transform, tails });
+        Self { values, deviations: Some(deviations), notes: Vec::new(), latent }
+    }
+
+    /// Leaves some nodes unknown in every snapshot of `width` values.
+    pub(crate) fn forget(&mut self, nodes: &[usize], width: usize) {
+        let latent = self.latent.iter_mut().flat_map(|own| [&mut own.centres, &mut own.spreads]);
+        for all in [&mut self.values].into_iter().chain(&mut self.deviations).chain(latent) {
+            for snapshot in all.chunks_mut(width) {
+                nodes.iter().for_each(|&node| snapshot[node] = f64::NAN);
+            }
+        }
+    }
+
     /// The level that each value stays at or below with this `chance`, which is between 0 and 1.
     /// `None` unless deviations were asked for.
     pub fn quantile(&self, chance: f64) -> Option<Vec<f64>> {

@@ -59,8 +59,8 @@ pub use cache::{GraphCache, SharedFactor};
 pub use entry::{Entry, EstimatorEntry, SamplerEntry};
 pub use error::{Error, suggest};
 pub use fitted::{
-    ErrorSource, Evaluation, Fitted, ListedColumns, ModelNote, NodeScore, Note, Options, Placement,
-    Reconstruction, Record, Score, check, covariates_of, fill, on_grid,
+    ErrorSource, Evaluation, Filled, Fitted, ListedColumns, ModelNote, NodeScore, Note, Options,
+    Placement, Reconstruction, Record, Score, check, covariates_of, fill, on_grid,
 };
 pub use floor::rmse_floor;
 pub use kriging::{Bounds, Covariates, Estimate, Pattern, Readings, Settings, TimeUse};
