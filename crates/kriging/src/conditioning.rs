@@ -7,28 +7,14 @@
 use faer::{Mat, MatRef};
 use gsp_core::{Exec, add_scaled, dense, dot};
 
-use crate::Error;
+use crate::covariance::Covariance;
+use crate::error::Error;
+use crate::numbers::squared_row_norms;
 use crate::table::{Group, Table};
 
 /// Raises each variance by this share, so that rounding leaves no covariance indefinite.
 const JITTER: f64 = 1e-10;
 const TARGETS_PER_TASK: usize = 1024;
-
-/// A covariance between nodes.
-pub(crate) trait Kernel: Sync {
-    fn variance(&self, node: usize) -> f64;
-
-    /// A row for each of `nodes` and a column for each of `sensors`. The entry of a node with
-    /// itself may lack the nugget.
-    fn between(&self, nodes: &[usize], sensors: &[usize]) -> Mat<f64>;
-
-    /// The whole covariance of `nodes`.
-    fn among(&self, nodes: &[usize]) -> Mat<f64> {
-        let mut block = self.between(nodes, nodes);
-        nodes.iter().enumerate().for_each(|(i, &node)| block[(i, i)] = self.variance(node));
-        block
-    }
-}
 
 /// What is known of the field's mean.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,7 +91,24 @@ impl System {
 
     /// How well the covariance explains the readings, under an unknown mean.
     pub fn misfit(&self, table: &Table, exec: &Exec) -> Result<Misfit, Error> {
-        let (mut filled, mut misfit) = (table.values.clone(), Misfit::default());
+        let mut misfit = Misfit::default();
+        self.leave_each_out(table, exec, |_, energy, errors| {
+            misfit.left_out += errors.iter().map(|left| left.error * left.error).sum::<f64>();
+            misfit.energy += energy;
+            misfit.freedom += (errors.len() - 1) as f64;
+        })?;
+        Ok(misfit)
+    }
+
+    /// Predicts each reading from the others of its snapshot, where there are any. `visit` gets the
+    /// snapshot's column, its yᵀQy, and the errors.
+    pub fn leave_each_out(
+        &self,
+        table: &Table,
+        exec: &Exec,
+        mut visit: impl FnMut(usize, f64, &[LeftOut]),
+    ) -> Result<(), Error> {
+        let mut filled = table.values.clone();
         let spreads = self.fill(&table.groups, &mut filled, exec)?;
         let pulls = dense::product(self.precision.as_ref(), filled.as_ref());
         for (Group { gaps, columns }, spread) in table.groups.iter().zip(&spreads) {
@@ -113,21 +116,30 @@ impl System {
                 continue;
             }
             let lost = explained(self.precision.as_ref(), gaps, spread);
-            let read = crate::others(table.rows(), gaps);
+            let read = crate::numbers::others(table.rows(), gaps);
             for &column in columns {
                 let pull = pulls.col_as_slice(column);
-                let error = |&row: &usize| pull[row] / (self.precision[(row, row)] - lost[row]);
-                misfit.left_out += read.iter().map(|row| error(row).powi(2)).sum::<f64>();
-                misfit.energy += dot(pull, filled.col_as_slice(column)).max(0.0);
-                misfit.freedom += (read.len() - 1) as f64;
+                let left_out = |&row: &usize| {
+                    let variance = (self.precision[(row, row)] - lost[row]).recip();
+                    LeftOut { row, error: pull[row] * variance, variance }
+                };
+                let energy = dot(pull, filled.col_as_slice(column)).max(0.0);
+                visit(column, energy, &Vec::from_iter(read.iter().map(left_out)));
             }
         }
-        Ok(misfit)
+        Ok(())
     }
 }
 
+/// A reading less its prediction from the others, and that prediction's variance.
+pub(crate) struct LeftOut {
+    pub row: usize,
+    pub error: f64,
+    pub variance: f64,
+}
+
 /// Sums over snapshots.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Misfit {
     /// The squared errors of predicting each reading from the others.
     pub left_out: f64,
@@ -140,16 +152,6 @@ pub(crate) struct Misfit {
 fn explained(weights: MatRef<'_, f64>, gaps: &[usize], spread: &Mat<f64>) -> Vec<f64> {
     let on_gaps = Mat::from_fn(weights.nrows(), gaps.len(), |i, j| weights[(i, gaps[j])]);
     squared_row_norms(&dense::product(on_gaps.as_ref(), spread.transpose()))
-}
-
-pub(crate) fn squared_row_norms(matrix: &Mat<f64>) -> Vec<f64> {
-    let mut norms = vec![0.0; matrix.nrows()];
-    for column in 0..matrix.ncols() {
-        for (norm, entry) in norms.iter_mut().zip(matrix.col_as_slice(column)) {
-            *norm += entry * entry;
-        }
-    }
-    norms
 }
 
 /// Means and variances, with a row for each sensor and then one for each target.
@@ -173,7 +175,7 @@ pub(crate) struct Query<'a> {
 
 impl Query<'_> {
     /// A posterior of the right shape that holds the readings, and zeros elsewhere.
-    pub fn blank(&self) -> Solution {
+    fn blank(&self) -> Solution {
         let (rows, table) = (self.sensors.len() + self.targets.len(), self.table);
         let mut values = Mat::zeros(rows, table.values.ncols());
         values.as_mut().subrows_mut(0, table.rows()).copy_from(&table.values);
@@ -185,8 +187,13 @@ impl Query<'_> {
         }
     }
 
-    pub fn krige(&self, kernel: &dyn Kernel, mean: Mean, exec: &Exec) -> Result<Solution, Error> {
-        let system = System::new(kernel.among(self.sensors), mean, exec)?;
+    pub fn krige(
+        &self,
+        covariance: &dyn Covariance,
+        mean: Mean,
+        exec: &Exec,
+    ) -> Result<Solution, Error> {
+        let system = System::new(covariance.among(self.sensors), mean, exec)?;
         let (table, size) = (self.table, self.sensors.len());
         let (mut posterior, mut filled) = (self.blank(), table.values.clone());
         for run in table.runs() {
@@ -212,9 +219,9 @@ impl Query<'_> {
             }
             let pieces = exec.map(self.targets.chunks(TARGETS_PER_TASK), |targets| {
                 exec.check_stop()?;
-                let cross = kernel.between(targets, self.sensors);
+                let cross = covariance.between(targets, self.sensors);
                 let variances = match self.with_variances {
-                    true => variances(&system, kernel, targets, &cross, groups, &spreads),
+                    true => variances(&system, covariance, targets, &cross, groups, &spreads),
                     false => Vec::new(),
                 };
                 Ok::<_, Error>((dense::product(cross.as_ref(), pulls.as_ref()), variances))
@@ -240,7 +247,7 @@ impl Query<'_> {
 /// The targets' variances in each group. `cross` is their covariance with the sensors.
 fn variances(
     system: &System,
-    kernel: &dyn Kernel,
+    covariance: &dyn Covariance,
     targets: &[usize],
     cross: &Mat<f64>,
     groups: &[Group],
@@ -253,7 +260,7 @@ fn variances(
         add_scaled(&mut shortfalls, -weight, cross.col_as_slice(j));
     }
     for ((base, &node), shortfall) in base.iter_mut().zip(targets).zip(shortfalls) {
-        let prior = kernel.variance(node);
+        let prior = covariance.variance(node);
         let of_level = shortfall * shortfall / system.level_variance.max(f64::MIN_POSITIVE);
         *base = (prior - *base).max(JITTER * prior) + of_level;
     }

@@ -79,6 +79,34 @@ impl Covariates {
         Ok(self)
     }
 
+    /// These, and then for each of `rows` that row of the covariate of the same name in `other`: a
+    /// gap for `None`, or if `other` has no such covariate or row.
+    ///
+    /// # Errors
+    /// If a covariate is a number in one and a category in the other.
+    pub fn followed_by(&self, other: &Self, rows: &[Option<usize>]) -> Result<Self, Error> {
+        fn picked<T: Copy>(all: &[Option<T>], rows: &[Option<usize>]) -> Vec<Option<T>> {
+            rows.iter().map(|row| *all.get((*row)?)?).collect()
+        }
+        fn texts<'a>(names: &'a [String], codes: &[Option<u32>]) -> Vec<Option<&'a str>> {
+            codes.iter().map(|code| code.map(|code| &*names[code as usize])).collect()
+        }
+        self.columns.iter().try_fold(Self::default(), |joined, (name, column)| {
+            let more = other.columns.iter().find(|one| one.0 == *name).map(|one| &one.1);
+            match (column, more) {
+                (Column::Numbers(own), None) => joined.with(name, Column::Numbers([own, &picked(&[], rows)[..]].concat())),
+                (Column::Numbers(own), Some(Column::Numbers(more))) => joined.with(name, Column::Numbers([own, &picked(more, rows)[..]].concat())),
+                (Column::Categories { names, codes }, None) => joined.with_categories(name, &[texts(names, codes), vec![None; rows.len()]].concat()),
+                (Column::Categories { names, codes }, Some(Column::Categories { names: others, codes: more })) => {
+                    joined.with_categories(name, &[texts(names, codes), texts(others, &picked(more, rows))].concat())
+                }
+                _ => Err(Error::Input(format!(
+                    "the covariate {name:?} is a number at some points and text at others: make it one or the other"
+                ))),
+            }
+        })
+    }
+
     /// Their names, in the order in which they were added.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.columns.iter().map(|(name, _)| name.as_str())

@@ -125,7 +125,6 @@ impl Note {
     }
 
     /// The same note for a table in which row `r` is `rows[r]`.
-    #[allow(dead_code)]
     pub(crate) fn in_rows(mut self, rows: &[usize]) -> Self {
         for piece in &mut self.pieces {
             if let Piece::Row(row) = piece {

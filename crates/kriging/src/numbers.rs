@@ -48,3 +48,25 @@ pub(crate) fn normal_below(z: f64) -> f64 {
 pub(crate) fn normal_quantile(chance: f64) -> f64 {
     -std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * chance)
 }
+
+pub(crate) fn squared_row_norms(matrix: &Mat<f64>) -> Vec<f64> {
+    let mut norms = vec![0.0; matrix.nrows()];
+    for column in 0..matrix.ncols() {
+        for (norm, entry) in norms.iter_mut().zip(matrix.col_as_slice(column)) {
+            *norm += entry * entry;
+        }
+    }
+    norms
+}
+
+/// At most `count` of the items, one from each of as many even stretches. Its place there varies,
+/// so that rows of a table do not all fall on one hour of the day.
+pub(crate) fn sampled<T: Copy>(items: &[T], count: usize) -> Vec<T> {
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    let count = count.min(items.len());
+    let pick = |step: usize| {
+        let (first, end) = (step * items.len() / count, (step + 1) * items.len() / count);
+        items[first + ((step as f64 * GOLDEN).fract() * (end - first) as f64) as usize]
+    };
+    (0..count).map(pick).collect()
+}

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use faer::Mat;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Larger values would overflow when they are squared and summed.
 const LARGEST_VALUE: f64 = 1e100;
@@ -129,11 +129,17 @@ impl<'a> Readings<'a> {
         let centre = |cell: usize| centre(cell / self.nodes, cell % self.nodes);
         let centred: Vec<f64> =
             self.values.iter().enumerate().map(|(cell, value)| value - centre(cell)).collect();
-        let mut estimate = rebuild(&Readings { values: &centred, ..self.clone() })?;
+        let mut estimate = rebuild(&self.with_values(&centred))?;
         for (cell, value) in estimate.values.iter_mut().enumerate() {
             *value = centre(cell) + if value.is_nan() { 0.0 } else { *value };
         }
         Ok(estimate)
+    }
+
+    /// Other values that have the same gaps.
+    pub(crate) fn with_values<'b>(&self, values: &'b [f64]) -> Readings<'b> {
+        let Self { nodes, patterns, empty, sensors, .. } = self.clone();
+        Readings { values, nodes, patterns, empty, sensors }
     }
 
     #[inline]

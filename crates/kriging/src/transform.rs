@@ -1,10 +1,13 @@
 //! The bounds of a quantity, and the scale on which it is nearest to Gaussian.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::note::Note;
 use crate::numbers::{median, normal_below, normal_density};
 use crate::settings::Bounds;
+use crate::tails::Tails;
 
 /// A signal is skewed if the median skewness of its nodes is above this.
 const SKEWED: f64 = 0.5;
@@ -20,6 +23,10 @@ const LEANING: f64 = 0.3;
 const LEAST_VALUES: f64 = 8.0;
 /// The logarithm is shifted by half of this quantile of the positive values.
 const SHIFT_QUANTILE: f64 = 0.02;
+/// Forecasts are judged on at most this many, and a curve must lower the logarithm of the product
+/// of their squared error and their interval score by this much.
+const JUDGED_FORECASTS: usize = 30_000;
+const CLEARLY: f64 = 0.01;
 /// A lognormal mean grows without bound with the variance, so no more than this one counts.
 const MOST_LOG_VARIANCE: f64 = 1.0;
 
@@ -44,7 +51,64 @@ enum Curve {
     },
 }
 
+/// A value that was held out, and what was said of it, on the model's scale.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Forecast {
+    pub node: usize,
+    pub truth: f64,
+    pub centre: f64,
+    pub spread: f64,
+}
+
+impl Forecast {
+    /// The shape of their errors.
+    pub fn tails(all: &[Self]) -> Tails {
+        let errors = crate::numbers::sampled(all, JUDGED_FORECASTS)
+            .into_iter()
+            .map(|one| (one.truth - one.centre) / one.spread);
+        Tails::fit(&Vec::from_iter(errors.filter(|error| error.is_finite())))
+    }
+}
+
 impl Transform {
+    /// The error of the signal's mean.
+    pub fn error(self, forecast: Forecast) -> f64 {
+        self.moments(forecast.centre, forecast.spread)[0] - self.back(forecast.truth)
+    }
+
+    /// The candidate whose forecasts of the same values have the least error and the best 90%
+    /// intervals. The first stands unless another is clearly better.
+    pub fn best(scored: &[(Self, Vec<Forecast>)], is_relative: bool) -> Self {
+        let (plain, mut sizes) = (scored[0].0, HashMap::<usize, [f64; 2]>::new());
+        for one in scored[0].1.iter().filter(|_| is_relative) {
+            let [sum, count] = sizes.entry(one.node).or_default();
+            (*sum, *count) = (*sum + one.truth.abs(), *count + 1.0);
+        }
+        let weight = |node| {
+            sizes.get(&node).map_or(1.0, |[sum, count]| if *sum > 0.0 { count / sum } else { 0.0 })
+        };
+        let loss = |(transform, forecasts): &(Self, Vec<Forecast>)| {
+            let (end, mut squares, mut intervals) =
+                (Forecast::tails(forecasts).quantile(0.95), 0.0, 0.0);
+            for one in crate::numbers::sampled(forecasts, JUDGED_FORECASTS) {
+                let [low, truth, high] =
+                    [one.centre - end * one.spread, one.truth, one.centre + end * one.spread]
+                        .map(|x| transform.back(x));
+                squares += (weight(one.node) * transform.error(one)).powi(2);
+                intervals += weight(one.node)
+                    * (high - low + 20.0 * ((low - truth).max(0.0) + (truth - high).max(0.0)));
+            }
+            f64::ln(squares) + f64::ln(intervals) + if *transform == plain { 0.0 } else { CLEARLY }
+        };
+        let losses = scored.iter().map(|one| (loss(one), one.0)).filter(|one| one.0.is_finite());
+        losses.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(plain, |best| best.1)
+    }
+
+    /// The bounds, unless they are a guess.
+    pub fn given_bounds(self) -> Bounds {
+        Bounds::Given { low: self.low.filter(|_| !self.is_inferred), high: self.high }
+    }
+
     /// No bounds, and no change of scale.
     pub const NONE: Self = Self { curve: Curve::Line, low: None, high: None, is_inferred: false };
 
@@ -176,16 +240,6 @@ impl Transform {
                 let relative = spread * (variance.min(MOST_LOG_VARIANCE) / 4.0).exp();
                 [self.back(mean), shift * mean.clamp(0.0, 500.0).exp() * relative]
             }
-        }
-    }
-
-    /// How fast the signal changes with the model's scale at this value of the signal.
-    pub fn slope(self, value: f64) -> f64 {
-        let height = (value - self.origin()).abs();
-        match self.curve {
-            Curve::Line => 1.0,
-            Curve::Root => 2.0 * height.sqrt(),
-            Curve::Logarithm { shift } => shift + height,
         }
     }
 }

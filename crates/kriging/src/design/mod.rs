@@ -2,6 +2,7 @@
 
 mod part;
 mod regions;
+mod scaling;
 mod spectral;
 
 use std::collections::HashSet;
@@ -9,10 +10,10 @@ use std::sync::Arc;
 
 use gsp_core::Exec;
 use part::Part;
+pub(crate) use scaling::Scaling;
 
-use crate::Error;
-use crate::covariance::Covariance;
-use crate::history::Calibration;
+use crate::covariance::Tabulated;
+use crate::error::Error;
 
 /// A Gaussian model, some sensors, and what they leave unknown. Searches are built on it: it says
 /// what each further sensor would gain, and a clone shares the model.
@@ -50,27 +51,27 @@ struct Layout {
     /// The error of the parts that were left out.
     other_error: f64,
     total_weight: f64,
-    calibration: Calibration,
+    scaling: Scaling,
 }
 
 impl Design {
     pub(crate) fn new(
-        covariance: &Covariance,
+        covariance: &dyn Tabulated,
         importance: Option<&[f64]>,
-        calibration: Calibration,
+        scaling: Scaling,
         exec: &Exec,
     ) -> Result<Self, Error> {
         let weights = weights(importance, covariance.nodes())?;
         let (members, total) = (Vec::from_iter(0..weights.len()), weights.iter().sum());
         let part = Part::new(covariance, None, weights, exec)?;
-        Ok(Self::of_parts(vec![(members, part)], 0.0, total, calibration))
+        Ok(Self::of_parts(vec![(members, part)], 0.0, total, scaling))
     }
 
     fn of_parts(
         parts: Vec<(Vec<usize>, Part)>,
         other_error: f64,
         total_weight: f64,
-        calibration: Calibration,
+        scaling: Scaling,
     ) -> Self {
         let (members, parts): (Vec<Vec<usize>>, Vec<Part>) = parts.into_iter().unzip();
         let nodes = members.iter().map(Vec::len).sum();
@@ -80,7 +81,7 @@ impl Design {
                 (homes[node], gains[node]) = ((index, place), part.gain(place as usize));
             }
         }
-        let layout = Arc::new(Layout { members, homes, other_error, total_weight, calibration });
+        let layout = Arc::new(Layout { members, homes, other_error, total_weight, scaling });
         Self {
             layout,
             parts: parts.into_iter().map(Arc::new).collect(),
@@ -110,12 +111,7 @@ impl Design {
                 false => parts.push((members, part.among(&places))),
             }
         }
-        Self::of_parts(
-            parts,
-            other_error,
-            self.layout.total_weight,
-            self.layout.calibration.clone(),
-        )
+        Self::of_parts(parts, other_error, self.layout.total_weight, self.layout.scaling.clone())
     }
 
     fn home(&self, node: usize) -> (usize, usize) {
@@ -166,13 +162,25 @@ impl Design {
 
     /// What turns a standard deviation of the model into one of the signal.
     fn unit(&self) -> f64 {
-        self.layout.calibration.unit_at(self.sensors.len())
+        self.layout.scaling.unit_at(self.sensors.len())
     }
 
     /// The root of the weighted mean variance over all nodes, where a sensor's own counts as 0.
     pub fn rmse(&self) -> f64 {
         let error = self.parts.iter().map(|part| part.error).sum::<f64>() + self.layout.other_error;
         self.unit() * (error / self.layout.total_weight).sqrt()
+    }
+
+    /// The same over the nodes that have no sensor, which is what a user will meet. It is 0 if
+    /// every node that counts has one.
+    pub fn rmse_unread(&self) -> f64 {
+        let weight = |&node: &usize| {
+            let (part, place) = self.home(node);
+            self.parts[part].weight(place)
+        };
+        let total = self.layout.total_weight;
+        let unread = total - self.sensors.iter().map(weight).sum::<f64>();
+        if unread > 1e-12 * total { self.rmse() * (total / unread).sqrt() } else { 0.0 }
     }
 
     /// What [`rmse`](Self::rmse) would be without the sensor at `node`, at the present scale.
@@ -205,7 +213,7 @@ impl Design {
             members.iter().zip(variances).for_each(|(&node, own)| deviations[node] = own.sqrt());
         }
         let sensors: HashSet<_> = self.sensors.iter().chain(nodes).collect();
-        let unit = self.layout.calibration.unit_at(sensors.len());
+        let unit = self.layout.scaling.unit_at(sensors.len());
         Ok(deviations.iter().map(|deviation| unit * deviation).collect())
     }
 

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use gsp_core::{Components, Laplacian};
 
-use crate::Error;
+use crate::error::Error;
 
 /// Some of a network's nodes, and the edges among them.
 pub(super) struct Region<'a> {
@@ -58,7 +58,7 @@ pub(super) fn halve(region: Region) -> Result<Vec<Region>, Error> {
     // Behind a hub or a bridge one of them is soon shut in. Then the half nearer to one end serves,
     // made up with nodes of other components.
     if 8 * half.len().min(size - half.len()) < size {
-        half = [from_end.clone(), crate::others(size, &from_end)].concat();
+        half = [from_end.clone(), crate::numbers::others(size, &from_end)].concat();
         half.truncate(size / 2);
     }
     let mut side = vec![1; size];

@@ -7,13 +7,17 @@ use gsp_core::{Basis, Exec, Factor, dot, exact_basis};
 
 use super::part::{Bias, Part};
 use super::regions::{self, Region};
-use super::{Design, weights};
-use crate::covariance::Covariance;
-use crate::history::Calibration;
-use crate::{Error, Space};
+use super::{Design, Scaling, weights};
+use crate::covariance::LowRank;
+use crate::error::Error;
+use crate::factors::side_by_side;
+use crate::features::Features;
+use crate::space::{Space, SpaceCache};
 
 /// Real signals are rough: this much of a node's variance is its own.
 const NUGGET: f64 = 0.2;
+/// The variance that covariates explain, beside 1 for the eigenvectors.
+const COVARIATES: f64 = 0.3;
 /// Nodes of a tight cluster or a twig have nearly the same row, and so nearly the same gain. This
 /// slight power of the degree prefers the most central of them, and not the first in the file.
 const DEGREE_POWER: f64 = 0.01;
@@ -41,6 +45,21 @@ impl Design {
         samples: usize,
         importance: Option<&[f64]>,
     ) -> Result<Self, Error> {
+        Self::spectral_with(space, &Features::default(), samples, importance)
+    }
+
+    /// The same where nodes with like covariates are alike too, so that sensors span their range.
+    pub(crate) fn spectral_with(
+        space: &Space,
+        features: &Features,
+        samples: usize,
+        importance: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        if let Some(joined) = space.joined_to_further_points()? {
+            let cache = SpaceCache::default();
+            let space = Space::of_laplacian(joined.laplacian(), &cache, space.exec);
+            return Self::spectral_with(&space, features, samples, importance);
+        }
         let weights = weights(importance, space.nodes())?;
         // Sensors are worth having in proportion to the root of the importance.
         let demands: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
@@ -83,8 +102,13 @@ impl Design {
                     })
                 }
             };
-            let factor = Arc::new(unit_rows(basis, size));
-            let covariance = Covariance::LowRank { factor, diagonal: vec![NUGGET; size] };
+            let mut factor = unit_rows(basis, size);
+            if !features.is_empty() {
+                let trend = features.factor(&region.nodes);
+                factor = side_by_side(&[(&factor, 1.0), (&trend, COVARIATES.sqrt())]);
+            }
+            let factor = Arc::new(factor);
+            let covariance = LowRank { factor, diagonal: vec![NUGGET; size] };
             let weights = region.nodes.iter().map(|&node| weights[node]).collect();
             let bias = Bias { noise: NUGGET, favour: region.nodes.iter().map(favour).collect() };
             Ok::<_, Error>((region.nodes, Part::new(&covariance, Some(bias), weights, exec)?))
@@ -100,8 +124,8 @@ impl Design {
             part_of(region, &exec)
         }));
         let parts = parts.into_iter().collect::<Result<_, _>>()?;
-        let calibration = Calibration::fixed((1.0 + NUGGET).sqrt().recip());
-        Ok(Self::of_parts(parts, 0.0, weights.iter().sum(), calibration))
+        let scaling = Scaling::fixed((1.0 + NUGGET).sqrt().recip());
+        Ok(Self::of_parts(parts, 0.0, weights.iter().sum(), scaling))
     }
 }
 

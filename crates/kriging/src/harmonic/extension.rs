@@ -1,11 +1,11 @@
 //! One sparse factorisation that extends values at fixed sensors to the graph.
 
 use faer::Mat;
-use gsp_core::{Factor, Laplacian, SparseSolver, Stream, add_scaled, dot, ensure_memory, stream};
-use rand::RngExt;
+use gsp_core::{Factor, SparseSolver, add_scaled, dot, ensure_memory, stream};
 
 use super::BLOCK;
-use crate::{Error, Space};
+use crate::error::Error;
+use crate::space::{Space, random_currents};
 
 /// Variances are exact up to this many unknown nodes, and otherwise come from `DRAWS` random
 /// fields, which puts a standard deviation within about 4%.
@@ -130,20 +130,4 @@ pub(super) fn reached_components(space: &Space, sensors: &[usize]) -> Vec<bool> 
     let mut reached = vec![false; components.sizes.len()];
     sensors.iter().for_each(|&node| reached[components.of_node[node] as usize] = true);
     reached
-}
-
-/// Up to 32 columns of net currents with the covariance L/`unit`, from random signs on the edges.
-pub(crate) fn random_currents<const WIDTH: usize>(
-    laplacian: &Laplacian,
-    unit: f64,
-    rng: &mut Stream,
-) -> Factor {
-    let mut currents = Factor::zeros(laplacian.nodes(), WIDTH);
-    for (a, b, weight) in laplacian.edges() {
-        let bits: u32 = rng.random();
-        let signs: [f64; WIDTH] = std::array::from_fn(|j| f64::from(bits >> j & 1) * 2.0 - 1.0);
-        add_scaled(currents.row_mut(a as usize), (weight / unit).sqrt(), &signs);
-        add_scaled(currents.row_mut(b as usize), -(weight / unit).sqrt(), &signs);
-    }
-    currents
 }

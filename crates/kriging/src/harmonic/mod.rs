@@ -11,10 +11,11 @@ mod extension;
 use faer::Mat;
 use gsp_core::{Factor, dense, dot};
 
-pub(crate) use extension::random_currents;
 use extension::{Extension, reached_components};
 
-use crate::{Error, Estimate, Pattern, Readings, Space};
+use crate::error::Error;
+use crate::readings::{Estimate, Pattern, Readings};
+use crate::space::Space;
 
 /// Signals are solved for this many at a time.
 const BLOCK: usize = 32;
@@ -54,7 +55,7 @@ pub fn rebuild(
     centred: &Readings,
     wants_variances: bool,
 ) -> Result<Estimate, Error> {
-    crate::mixture::check_size(space, centred)?;
+    space.check_size(centred.nodes(), centred.values().len())?;
     let (patterns, sensors) = (centred.patterns(), centred.sensors().to_vec());
     let mut estimate = Estimate::unknown(centred, wants_variances);
     let (values, mut deviations) = (&mut estimate.values[..], estimate.deviations.as_deref_mut());
@@ -83,6 +84,17 @@ pub fn rebuild(
         }
     }
     Ok(estimate)
+}
+
+/// Each node's variance under the precision L given `sensors`, or `None` where none of them reaches.
+pub(crate) fn variances(space: &Space, sensors: &[usize]) -> Result<Vec<Option<f64>>, Error> {
+    let reached = reached_components(space, sensors);
+    let variances = Extension::pinned(space, sensors.to_vec())?.variances()?;
+    let components = space.components().of_node.iter();
+    Ok(components
+        .zip(variances)
+        .map(|(&own, variance)| reached[own as usize].then_some(variance))
+        .collect())
 }
 
 /// What the patterns within one set of sensors share.

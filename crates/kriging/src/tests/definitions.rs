@@ -5,19 +5,28 @@ use graphs::Graph;
 use gsp_core::{Exec, Factor, Laplacian, dense};
 
 use super::{field, masked, normal, on, points, rms, rmse};
-use crate::conditioning::{Kernel, Mean, Query, System};
-use crate::covariance::{Covariance, submatrix};
-use crate::history::Calibration;
-use crate::mixture::{Candidate, Mixture, Shapes};
+use crate::conditioning::{Mean, Query, System};
+use crate::covariance::{Covariance, Dense, LowRank, Stored};
+use crate::design::Scaling;
+use crate::features::Features;
+use crate::field::{Candidate, Field, Shapes};
+use crate::numbers::{median, others};
 use crate::table::Table;
-use crate::{Design, Readings, others};
+use crate::{Design, Readings};
 
 /// One covariance in both forms.
-fn covariances(nodes: usize, rank: usize) -> [Covariance; 2] {
+fn covariances(nodes: usize, rank: usize) -> [Stored; 2] {
     let factor = Arc::new(Factor::from_view(normal(nodes, rank, "factor").as_ref()));
     let diagonal = (0..nodes).map(|node| 0.05 + 0.1 * (node % 4) as f64).collect();
-    let low_rank = Covariance::LowRank { factor, diagonal };
-    [Covariance::Dense(low_rank.among(&Vec::from_iter(0..nodes))), low_rank]
+    let low_rank = LowRank { factor, diagonal };
+    [
+        Stored::Dense(Dense::new(&low_rank.among(&Vec::from_iter(0..nodes)))),
+        Stored::LowRank(low_rank),
+    ]
+}
+
+fn submatrix(matrix: &Mat<f64>, rows: &[usize], columns: &[usize]) -> Mat<f64> {
+    Mat::from_fn(rows.len(), columns.len(), |i, j| matrix[(rows[i], columns[j])])
 }
 
 /// The weights of the `read` nodes at every node, and the covariance of the error.
@@ -49,20 +58,14 @@ fn gappy(rows: usize, columns: usize) -> (Mat<f64>, Table) {
 
 #[test]
 fn the_posterior_with_gaps_equals_the_dense_formula() {
-    // Over 600 sensors, a low-rank covariance is conditioned through its coefficients.
-    for (nodes, count, mean) in
-        [(30, 12, Mean::Zero), (30, 12, Mean::Unknown), (640, 620, Mean::Zero)]
-    {
+    for (nodes, count, mean) in [(30, 12, Mean::Zero), (30, 12, Mean::Unknown)] {
         let forms = covariances(nodes, 6);
         let whole = forms[0].among(&Vec::from_iter(0..nodes));
         let sensors: Vec<usize> = (0..count).map(|i| (i * 7 + 3) % nodes).collect();
         let (targets, (readings, table)) = (others(nodes, &sensors), gappy(count, 6));
         let query =
             Query { sensors: &sensors, table: &table, targets: &targets, with_variances: true };
-        let posteriors = forms.map(|form| match mean {
-            Mean::Zero => form.condition(&query, &Exec::parallel()).unwrap(),
-            Mean::Unknown => query.krige(&form, mean, &Exec::parallel()).unwrap(),
-        });
+        let posteriors = forms.map(|form| query.krige(&*form, mean, &Exec::parallel()).unwrap());
         for (index, group) in table.groups.iter().enumerate() {
             let rows = others(count, &group.gaps);
             let read: Vec<usize> = rows.iter().map(|&row| sensors[row]).collect();
@@ -111,8 +114,7 @@ fn gains_and_errors_follow_every_change_as_the_dense_formula_does() {
             (0..nodes).map(|i| weights[i] * error[(i, i)]).sum::<f64>()
         };
         let rmse_of = |read: &[usize]| (error_of(read) / weights.iter().sum::<f64>()).sqrt();
-        let mut design =
-            Design::new(&form, Some(&weights), Calibration::fixed(1.0), &exec).unwrap();
+        let mut design = Design::new(&*form, Some(&weights), Scaling::fixed(1.0), &exec).unwrap();
         let mut among = design.among(&kept);
         for (place, is_added) in [
             (0, true),
@@ -148,9 +150,8 @@ fn gains_and_errors_follow_every_change_as_the_dense_formula_does() {
 #[test]
 fn deviations_with_further_sensors_equal_those_after_adding_them() {
     let exec = Exec::sequential();
-    let dense_and_low_rank = covariances(25, 7).map(|form| {
-        Design::new(&form, None, Calibration::through(vec![(1, 1.0), (8, 4.0)]), &exec)
-    });
+    let dense_and_low_rank = covariances(25, 7)
+        .map(|form| Design::new(&*form, None, Scaling::through(vec![(1, 1.0), (8, 4.0)]), &exec));
     // The first has several blocks of rows, and the second several regions.
     let spectral = [8, 120].map(|m| on(&points(2100), |space| Design::spectral(space, m, None)));
     for design in dense_and_low_rank.into_iter().chain(spectral) {
@@ -196,15 +197,15 @@ fn the_graphs_covariances_are_powers_of_the_pseudo_inverse() {
     let graph = Graph::new(Laplacian::from_edges(7, &edges).unwrap());
     let inverse = dense::pseudo_inverse(graph.laplacian().to_dense().as_ref()).unwrap();
     let all = Vec::from_iter(0..7);
+    let none = Features::default();
     on(&graph, |space| {
-        let shapes = Shapes::new(space, &all, true).unwrap();
+        let shapes = Shapes::new(space, &none, &all, true).unwrap();
         for (candidate, power) in Candidate::all_on(space)
             .into_iter()
             .step_by(4)
             .zip([inverse.clone(), &inverse * &inverse])
         {
-            let typical =
-                crate::median(&mut Vec::from_iter((0..7).map(|i| power[(i, i)]))).unwrap();
+            let typical = median(&mut Vec::from_iter((0..7).map(|i| power[(i, i)]))).unwrap();
             let level = |i: usize, j: usize| if (i < 4) == (j < 4) { 10.0 } else { 0.0 };
             let expected = Mat::from_fn(7, 7, |i, j| {
                 power[(i, j)] / typical + level(i, j) + if i == j { 0.01 } else { 0.0 }
@@ -221,11 +222,13 @@ fn a_large_graphs_drawn_variances_are_near_the_exact_ones() {
         (Vec::from_iter((0..2600).step_by(130)), Vec::from_iter((7..2600).step_by(100)));
     let table = Table::new(sensors.len(), 1, |_, _| 0.0);
     let query = Query { sensors: &sensors, table: &table, targets: &probes, with_variances: true };
+    let none = Features::default();
     on(&graph, |space| {
         let mut both = [&sensors[..], &probes].concat();
         both.sort_unstable();
-        let [drawn, exact] = [Shapes::new(space, &sensors, true), Shapes::new(space, &both, false)]
-            .map(Result::unwrap);
+        let [drawn, exact] =
+            [Shapes::new(space, &none, &sensors, true), Shapes::new(space, &none, &both, false)]
+                .map(Result::unwrap);
         for candidate in Candidate::all_on(space).into_iter().step_by(4) {
             let [drawn, exact] = [&drawn, &exact].map(|shapes| {
                 query.krige(&shapes.kernel(candidate), Mean::Unknown, space.exec).unwrap().variances
@@ -246,17 +249,17 @@ fn tiles_give_nearly_what_all_sensors_at_once_do() {
         |node: usize| graph.positions().unwrap().as_given(node).iter().all(|&x| x < 0.5);
     (0..nodes).filter(|&node| is_corner(node)).for_each(|node| known[2 * nodes + node] = f64::NAN);
     let readings = Readings::new(&known, nodes).unwrap();
+    let none = Features::default();
     on(&graph, |space| {
-        let mut mixture = Mixture::fit(space, &readings).unwrap();
-        mixture.members.truncate(1);
-        let tiled = mixture.predict(space, &readings, true).unwrap();
+        let mut fitted = Field::fit(space, &none, &readings).unwrap();
+        let first = fitted.members(space)[0].candidate;
+        fitted.fits.retain(|fit| fit.0 == first);
+        let tiled = fitted.predict(space, &none, &readings, None, true).unwrap();
         let (sensors, targets) = (readings.sensors(), others(nodes, readings.sensors()));
         let table = Table::new(sensors.len(), 3, |i, t| known[t * nodes + sensors[i]] - 280.0);
-        let shapes = Shapes::new(space, sensors, false).unwrap();
+        let shapes = Shapes::new(space, &none, sensors, false).unwrap();
         let query = Query { sensors, table: &table, targets: &targets, with_variances: false };
-        let whole = query
-            .krige(&shapes.kernel(mixture.members[0].candidate), Mean::Unknown, space.exec)
-            .unwrap();
+        let whole = query.krige(&shapes.kernel(first), Mean::Unknown, space.exec).unwrap();
         for t in 0..3 {
             let ours: Vec<f64> =
                 targets.iter().map(|&node| tiled.values[t * nodes + node] - 280.0).collect();

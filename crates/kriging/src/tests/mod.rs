@@ -1,6 +1,8 @@
 //! The fast paths against dense formulas, and the stated errors against simulated fields.
 
 mod definitions;
+mod parts;
+mod plans;
 mod simulation;
 
 use faer::Mat;

@@ -9,9 +9,11 @@ use faer::Mat;
 use gsp_core::{Factor, SparseSolver, add_scaled, dense, dot, ensure_memory, stream};
 use rand::RngExt;
 
-use crate::covariance::scaled_rows;
-use crate::harmonic::random_currents;
-use crate::{DENSE_NODES, Error, Space, median};
+use super::Space;
+use super::currents::random_currents;
+use crate::error::Error;
+use crate::factors::scaled_rows;
+use crate::numbers::{median, squared_row_norms};
 
 /// L is shifted by this share of the mean degree, so that it can be factorised, and so that edges
 /// weaker than that count as absent.
@@ -24,9 +26,6 @@ const MEASURED_NODES: usize = 16;
 const DRAWS: usize = 96;
 const DRAWS_AT_ONCE: usize = 32;
 const ROWS_PER_BLOCK: usize = 4096;
-/// The sensors' columns of both covariances may take about 1 GB.
-const MOST_ENTRIES: usize = 60_000_000;
-const MOST_SENSORS: usize = 600;
 
 #[derive(Debug)]
 pub(crate) struct Green {
@@ -51,7 +50,7 @@ impl Green {
         let (nodes, shift) = (space.nodes(), SHIFT * mean_degree(space));
         let solver = SparseSolver::new(space.laplacian, &vec![shift; nodes], space.exec)?;
         let mut green = Self { solver, medians: [1.0; 2], whole: None };
-        let is_small = nodes <= DENSE_NODES;
+        let is_small = space.plan.is_cheap_graph(nodes);
         let measured =
             space.spread((0..nodes).collect(), if is_small { nodes } else { MEASURED_NODES });
         let columns = green.solve_columns(space, &measured)?;
@@ -62,11 +61,6 @@ impl Green {
         });
         green.whole = is_small.then_some(columns);
         Ok(green)
-    }
-
-    /// The most sensors whose columns are affordable on a graph of this size.
-    pub fn most_sensors(nodes: usize) -> usize {
-        if nodes <= DENSE_NODES { nodes } else { (MOST_ENTRIES / nodes).clamp(16, MOST_SENSORS) }
     }
 
     /// The columns of `sensors`, which are in ascending order.
@@ -131,10 +125,7 @@ impl Green {
         let block =
             |first: usize| known.view().subrows(first, ROWS_PER_BLOCK.min(space.nodes() - first));
         let explained = space.exec.map(firsts(), |first| {
-            crate::conditioning::squared_row_norms(&dense::product(
-                block(first),
-                whitener.transpose(),
-            ))
+            squared_row_norms(&dense::product(block(first), whitener.transpose()))
         });
         let mut variances = explained.concat();
         let mut rng = stream(0, &["kriging", "graph variances", ["first", "second"][power]]);
@@ -164,6 +155,12 @@ impl Green {
         sensors.iter().for_each(|&node| variances[node] = columns.variances[power][node]);
         columns.variances[power] = variances;
         Ok(())
+    }
+
+    /// What turns a variance under the precision L into one of the scaled L⁺, and the variance of a
+    /// component's level.
+    pub fn harmonic_scales(&self, space: &Space) -> (f64, f64) {
+        (mean_degree(space) / self.medians[0], COMPONENT_VARIANCE)
     }
 
     pub fn variance(&self, columns: &Columns, power: usize, node: usize) -> f64 {

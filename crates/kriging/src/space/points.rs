@@ -3,7 +3,7 @@
 use faer::Mat;
 use graphs::Positions;
 
-use crate::median;
+use crate::numbers::median;
 
 /// The median distance is exact up to this many nodes, and otherwise that of as many spread ones.
 const MEASURED_NODES: usize = 1000;
@@ -16,15 +16,17 @@ pub(crate) struct Points {
 }
 
 impl Points {
-    /// `None` if the nodes all lie in one place.
-    pub fn new(positions: &Positions) -> Option<Self> {
+    /// The first `count` of the positions. The first `stations` set the unit, and it is `None` if
+    /// they all lie in one place.
+    pub fn new(positions: &Positions, count: usize, stations: usize) -> Option<Self> {
         let (dimensions, mut values) = positions.in_space();
+        values.truncate(count * dimensions);
         // Squares of very large or small coordinates would overflow or vanish.
         let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
         let unit = largest.log2().floor().exp2();
         values.iter_mut().for_each(|value| *value /= unit);
         let mut points = Self { dimensions, values };
-        let nodes = points.spread((0..positions.len()).collect(), MEASURED_NODES);
+        let nodes = points.spread((0..stations).collect(), MEASURED_NODES);
         let pairs = (0..nodes.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
         let distances = pairs.map(|(i, j)| points.distance(nodes[i], nodes[j]));
         let typical =
@@ -88,6 +90,13 @@ impl Points {
         tiles
     }
 
+    /// The mean place of `nodes`.
+    pub fn centre(&self, nodes: &[usize]) -> Vec<f64> {
+        let (mut centre, share) = (vec![0.0; self.dimensions], (nodes.len() as f64).recip());
+        nodes.iter().for_each(|&node| gsp_core::add_scaled(&mut centre, share, self.at(node)));
+        centre
+    }
+
     /// At most `count` of `nodes`, spread as they are: the most central one of each tile.
     pub fn spread(&self, nodes: Vec<usize>, count: usize) -> Vec<usize> {
         if nodes.len() <= count {
@@ -95,9 +104,7 @@ impl Points {
         }
         let size = nodes.len().div_ceil(1 << count.max(1).ilog2());
         let central = |tile: &Vec<usize>| {
-            let mut centre = vec![0.0; self.dimensions];
-            let share = (tile.len() as f64).recip();
-            tile.iter().for_each(|&node| gsp_core::add_scaled(&mut centre, share, self.at(node)));
+            let centre = self.centre(tile);
             // The two nodes of a pair tie, so the centre is nudged towards one of them.
             let away =
                 |node: usize| squared_distance(self.at(node), &centre) + 1e-9 * self.at(node)[0];

@@ -4,7 +4,7 @@ use faer::{Mat, MatMut, MatRef, Par};
 use gsp_core::{Exec, Factor, dense, dot, stream};
 use rand::RngExt;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Gaps are filled from at most this many directions, in this many rounds.
 const FILL_RANK: usize = 48;
@@ -33,7 +33,7 @@ fn random_directions(snapshots: usize, rank: usize) -> Result<Mat<f64>, Error> {
 }
 
 /// Z V, where V is about the `rank` leading right singular vectors of Z.
-pub(super) fn reduce(values: &Factor, rank: usize, exec: &Exec) -> Result<Factor, Error> {
+pub(crate) fn reduce(values: &Factor, rank: usize, exec: &Exec) -> Result<Factor, Error> {
     let mut directions = random_directions(values.width(), rank)?;
     for step in 0..POWER_STEPS {
         exec.proceed("shortening the history", step, POWER_STEPS)?;
@@ -44,25 +44,22 @@ pub(super) fn reduce(values: &Factor, rank: usize, exec: &Exec) -> Result<Factor
     Ok(Factor::from_view(dense::tiled_product(values.view(), directions.as_ref(), exec).as_ref()))
 }
 
-/// A covariance as a factor of its leading directions and the diagonal that those leave.
-pub(super) fn factorise(covariance: &Mat<f64>, exec: &Exec) -> Result<(Factor, Vec<f64>), Error> {
-    const RANK: usize = 128;
+/// A factor of about the `rank` leading directions of a covariance.
+pub(crate) fn leading(
+    covariance: MatRef<'_, f64>,
+    rank: usize,
+    exec: &Exec,
+) -> Result<Factor, Error> {
     let size = covariance.nrows();
-    let mut directions = random_directions(size, RANK.min(size))?;
+    let mut directions = random_directions(size, rank.min(size))?;
     let mut variances = Vec::new();
     for _ in 0..=2 * POWER_STEPS {
         (directions, variances) =
-            orthonormal(&dense::tiled_product(covariance.as_ref(), directions.as_ref(), exec))?;
+            orthonormal(&dense::tiled_product(covariance, directions.as_ref(), exec))?;
     }
-    let factor = Factor::from_fn(size, variances.len(), |node, k| {
+    Ok(Factor::from_fn(size, variances.len(), |node, k| {
         directions[(node, k)] * variances[k].sqrt()
-    });
-    let rest = |node: usize| {
-        let variance = covariance[(node, node)];
-        (variance - dot(factor.row(node), factor.row(node))).max(1e-6 * variance)
-    };
-    let diagonal = (0..size).map(rest).collect();
-    Ok((factor, diagonal))
+    }))
 }
 
 /// Replaces each NaN in centred rows by its value at low rank. Returns the variance that each row
@@ -70,7 +67,7 @@ pub(super) fn factorise(covariance: &Mat<f64>, exec: &Exec) -> Result<(Factor, V
 ///
 /// A round is a step of subspace iteration and a step of EM at once. Each direction is shrunk by
 /// the share of its variance that noise would have, so that noise is not copied into the gaps.
-pub(super) fn fill(
+pub(crate) fn fill(
     values: &mut Factor,
     deviations: &[f64],
     exec: &Exec,

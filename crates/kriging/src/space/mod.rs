@@ -1,13 +1,23 @@
 //! Where a signal lives: a graph, and its nodes' coordinates if it has any.
 
+mod currents;
+mod green;
+mod near;
+mod points;
+
 use std::sync::OnceLock;
 
 use graphs::Graph;
-use gsp_core::{Basis, Components, Exec, Laplacian, Spectrum, exact_basis};
+use gsp_core::{Basis, Components, Exec, Laplacian, Spectrum, ensure_memory, exact_basis};
 
-use crate::green::Green;
-use crate::points::Points;
-use crate::{DENSE_NODES, Error, median, thinned};
+pub(crate) use currents::random_currents;
+pub(crate) use green::{Columns, Green};
+pub(crate) use near::{Finder, Tile};
+pub(crate) use points::Points;
+
+use crate::error::Error;
+use crate::numbers::{median, thinned};
+use crate::plan::Plan;
 
 /// What is computed once for a [`Space`]. Use one cache with one graph only.
 #[derive(Debug, Default)]
@@ -16,6 +26,8 @@ pub struct SpaceCache {
     points: OnceLock<Option<Points>>,
     spectrum: OnceLock<Spectrum>,
     green: OnceLock<Green>,
+    /// The network without its further points.
+    stations: OnceLock<Box<(Laplacian, SpaceCache)>>,
 }
 
 /// The value in `slot`, which `compute` fills if it is empty. A failure is not remembered, and no
@@ -37,6 +49,7 @@ pub struct Space<'a> {
     graph: Option<&'a Graph>,
     cache: &'a SpaceCache,
     pub(crate) exec: &'a Exec,
+    pub(crate) plan: &'a Plan,
 }
 
 impl<'a> Space<'a> {
@@ -47,7 +60,12 @@ impl<'a> Space<'a> {
 
     /// Edges alone.
     pub fn of_laplacian(laplacian: &'a Laplacian, cache: &'a SpaceCache, exec: &'a Exec) -> Self {
-        Self { laplacian, graph: None, cache, exec }
+        Self { laplacian, graph: None, cache, exec, plan: &Plan::USUAL }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn with_plan(self, plan: &'a Plan) -> Self {
+        Self { plan, ..self }
     }
 
     /// The connected components.
@@ -64,12 +82,57 @@ impl<'a> Space<'a> {
         self.laplacian.nodes()
     }
 
+    /// The number of nodes before the further points, which have coordinates and no edges.
+    pub(crate) fn stations(&self) -> usize {
+        self.graph.map_or(self.nodes(), Graph::stations)
+    }
+
+    fn has_further_points(&self) -> bool {
+        self.stations() < self.nodes()
+    }
+
+    /// The space as it was before any further points were added.
+    pub(crate) fn of_stations(&self) -> Result<Self, Error> {
+        if !self.has_further_points() {
+            return Ok(*self);
+        }
+        let (laplacian, cache) = &**kept(&self.cache.stations, || {
+            let edges = Vec::from_iter(self.laplacian.edges());
+            Ok(Box::new((Laplacian::from_edges(self.stations(), &edges)?, SpaceCache::default())))
+        })?;
+        Ok(Self { laplacian, cache, ..*self })
+    }
+
+    /// If there are further points, a graph that joins every node to its nearest.
+    pub(crate) fn joined_to_further_points(&self) -> Result<Option<Graph>, Error> {
+        let positions = self.graph.and_then(Graph::positions).filter(|_| self.has_further_points());
+        let joined = positions.map(|all| Graph::from_positions(all.clone(), None, self.exec));
+        self.exec.check_stop()?;
+        let joined = joined.transpose().map_err(|error| Error::Input(error.to_string()))?;
+        Ok(joined.map(|loaded| loaded.value))
+    }
+
+    /// Refuses snapshots of another number of `nodes`, and more `values` than the memory holds.
+    pub(crate) fn check_size(&self, nodes: usize, values: usize) -> Result<(), Error> {
+        if nodes != self.nodes() {
+            let (given, nodes) = (nodes, self.nodes());
+            return Err(gsp_core::Error::Length { what: "a snapshot", given, nodes }.into());
+        }
+        Ok(ensure_memory("the rebuilt signals", 56.0 * values as f64)?)
+    }
+
+    /// Whether anything says which nodes are near each other.
+    pub(crate) fn has_geometry(&self) -> bool {
+        self.points().is_some() || self.laplacian.edge_count() > 0
+    }
+
     /// The coordinates, unless they are an arbitrary drawing of the edges.
     pub(crate) fn points(&self) -> Option<&'a Points> {
         let read = || {
             let graph = self.graph?;
-            Points::new(graph.positions()?)
-                .filter(|points| graph.is_from_positions() || self.edges_are_short(points))
+            let are_places = graph.is_from_positions() || self.has_further_points();
+            Points::new(graph.positions()?, self.nodes(), self.stations())
+                .filter(|points| are_places || self.edges_are_short(points))
         };
         self.cache.points.get_or_init(read).as_ref()
     }
@@ -86,8 +149,8 @@ impl<'a> Space<'a> {
     /// and the network is small enough for that to cost little.
     pub(crate) fn uses_edges(&self) -> bool {
         let are_given = self.graph.is_some_and(|graph| !graph.is_from_positions());
-        self.points().is_none()
-            || (are_given && self.nodes() <= DENSE_NODES && self.laplacian.edge_count() > 0)
+        let are_cheap = self.plan.is_cheap_graph(self.nodes()) && !self.has_further_points();
+        self.points().is_none() || (are_given && are_cheap && self.laplacian.edge_count() > 0)
     }
 
     pub(crate) fn basis(&self, bandwidth: usize) -> Result<Basis, Error> {

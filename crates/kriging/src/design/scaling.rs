@@ -1,18 +1,20 @@
 //! How a model's variances compare with its errors, for any number of sensors.
 
+use serde::{Deserialize, Serialize};
+
 /// A model is never taken to be more than this many times too timid, so that no error is 0.
 const LEAST_RATIO: f64 = 1e-6;
 
 /// What turns a model's standard deviations into the signal's. More sensors lean harder on what a
 /// sample covariance has only by chance, so the factor depends on their number.
-#[derive(Debug, Clone)]
-pub(crate) struct Calibration {
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Scaling {
     unit: f64,
     /// The logarithms of a number of sensors and of its factor, in ascending order of the first.
     knots: Vec<[f64; 2]>,
 }
 
-impl Calibration {
+impl Scaling {
     pub fn fixed(unit: f64) -> Self {
         Self { unit, knots: Vec::new() }
     }
@@ -22,10 +24,10 @@ impl Calibration {
         Self { unit: 1.0, knots: ratios.into_iter().map(knot).collect() }
     }
 
-    /// Replaces the ratio at the largest number of sensors.
-    pub fn end_at(&mut self, ratio: (usize, f64)) {
-        self.knots.pop();
-        self.knots.push(knot(ratio));
+    /// These ratios, and then those of `later` at greater numbers of sensors.
+    #[must_use]
+    pub fn followed_by(&self, later: &Self) -> Self {
+        Self { unit: self.unit, knots: [&self.knots[..], &later.knots].concat() }
     }
 
     #[must_use]

@@ -2,7 +2,7 @@
 
 use graphs::PointTree;
 
-use crate::points::Points;
+use crate::space::{Points, Tile};
 
 /// A tile holds at most this many sensors, and this many nodes.
 const OWN_SENSORS: usize = 24;
@@ -11,13 +11,6 @@ const OWN_NODES: usize = 4096;
 /// every side.
 const PROBES: usize = 32;
 const SENSORS_PER_PROBE: usize = 24;
-
-pub(super) struct Tile {
-    /// The nodes that it predicts, with its own sensors among them.
-    pub nodes: Vec<usize>,
-    /// In ascending order.
-    pub sensors: Vec<usize>,
-}
 
 /// Cuts all `nodes` into tiles. `sensors` are in ascending order.
 pub(super) fn cut(
