@@ -59,8 +59,7 @@ mod trend;
 pub use covariates::Covariates;
 pub use design::Design;
 pub use error::Error;
-#[allow(unused_imports)]
-pub use fill::*;
+pub use fill::fill;
 pub use model::{Model, fit};
 pub use note::Note;
 pub use posterior::Posterior;

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use series::Series;
 
-use super::fit::{check_bounds, of_first_nodes};
+use super::fit::{check_bounds, forward, of_first_nodes};
 use super::seen::Seen;
 use super::{Model, Scale, resized};
 use crate::error::Error;
@@ -64,22 +64,29 @@ impl Model {
 
         let (transform, tails) =
             self.transform_for(&inner, readings.values(), with_deviations, &mut notes)?;
-        let latent = match transform.is_line() {
-            true => Cow::Borrowed(readings.values()),
-            false => Cow::Owned(
-                readings.values().iter().map(|&value| transform.forward(value)).collect(),
-            ),
-        };
+        let latent = forward(Cow::Borrowed(&readings), transform);
         // A curved scale needs the variances for the means too.
         let with_variances = with_deviations || !transform.is_line();
-        let mut rebuilt = self.rebuild(&inner, &latent, distrusted, with_variances)?;
-        // DYNAMICS
+        let mut rebuilt = self.rebuild(&inner, latent.values(), distrusted, with_variances)?;
+        // What time adds is learnt by replaying the past, which a distrusted sensor would spoil.
+        if distrusted.is_empty() {
+            let by_snapshot =
+                |rows: &[f64]| Ok(self.rebuild(&inner, rows, &[], false)?.estimate.values);
+            let Estimate { values, deviations } = &mut rebuilt.estimate;
+            notes.extend(self.dynamics.refine(
+                &latent,
+                values,
+                deviations.as_deref_mut(),
+                &by_snapshot,
+                space.exec,
+            )?);
+        }
         if let Some(Cow::Owned(field)) = rebuilt.field.as_ref().filter(|_| !self.has_history()) {
             notes.extend(field.note(&self.trend.features));
         }
         let mut given = Cow::Borrowed(readings.values());
         if inner.nodes() < self.nodes {
-            rebuilt.estimate = self.at_further_points(space, &latent, &rebuilt)?;
+            rebuilt.estimate = self.at_further_points(space, latent.values(), &rebuilt)?;
             given = Cow::Owned(resized(&given, inner.nodes(), self.nodes));
         }
         let shape = (transform, rebuilt.tails.unwrap_or(tails));

@@ -8,6 +8,7 @@ use series::Series;
 use super::{Covariances, Model, Scale, resized};
 use crate::calibration::{Bench, Calibration, choose_transform};
 use crate::correlations::{Kernels, Matching};
+use crate::dynamics::Dynamics;
 use crate::error::Error;
 use crate::factors::columns;
 use crate::features::Features;
@@ -17,7 +18,7 @@ use crate::numbers::{others, sampled, thinned};
 use crate::past::{Past, Prints, Sample, smooth};
 use crate::readings::Readings;
 use crate::screen::{self, Screen};
-use crate::settings::{Bounds, Settings};
+use crate::settings::{Bounds, Settings, TimeUse};
 use crate::snapshots::{Snapshots, Units, ordered, seen_nodes, standardise};
 use crate::space::{Finder, Space};
 use crate::transform::Transform;
@@ -64,10 +65,12 @@ pub fn fit(history: &Series, space: &Space, settings: &Settings) -> Result<Model
         transform: Scale::Open { bounds: settings.bounds, is_relative: settings.relative },
         trend: Trend { seen: Vec::new(), levels: Vec::new(), offset: 0.0, unit: 1.0, features },
         covariance: Covariances::default(),
+        dynamics: Dynamics::default(),
         calibration: Calibration::default(),
         notes,
     };
     if history.rows() == 0 {
+        model.dynamics = Dynamics::fit(history, settings.time);
         return Ok(model);
     }
     let (rows, notes) = ordered(history);
@@ -84,7 +87,11 @@ pub fn fit(history: &Series, space: &Space, settings: &Settings) -> Result<Model
     }
     model.screen = screen;
     model.learn(&history, &stations, settings)?;
-    // DYNAMICS
+    let transform = model.units().transform;
+    if settings.time != TimeUse::None {
+        history = forward(history, transform);
+    }
+    model.dynamics = Dynamics::fit(&history, settings.time);
     Ok(model)
 }
 
@@ -229,6 +236,18 @@ pub(super) fn with_values(series: &Series, values: Vec<f64>, nodes: usize) -> Se
         series.times().into_iter().try_fold(new, |new, times| new.with_times(times.to_vec()))
     };
     build().expect("the values have the rows of the series")
+}
+
+/// The series on the model's scale.
+pub(super) fn forward(mut series: Cow<'_, Series>, transform: Transform) -> Cow<'_, Series> {
+    if !transform.is_line() {
+        series
+            .to_mut()
+            .values_mut()
+            .iter_mut()
+            .for_each(|value| *value = transform.forward(*value));
+    }
+    series
 }
 
 pub(super) fn of_first_nodes(series: &Series, count: usize) -> Cow<'_, Series> {

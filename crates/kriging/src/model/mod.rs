@@ -12,6 +12,7 @@ pub use fit::fit;
 
 use crate::calibration::Calibration;
 use crate::covariates::Covariates;
+use crate::dynamics::Dynamics;
 use crate::error::Error;
 use crate::features::Features;
 use crate::field::Field;
@@ -38,6 +39,7 @@ pub struct Model {
     transform: Scale,
     trend: Trend,
     covariance: Covariances,
+    dynamics: Dynamics,
     calibration: Calibration,
     notes: Vec<Note>,
 }
