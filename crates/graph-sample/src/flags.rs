@@ -20,7 +20,7 @@ pub struct Rebuilding {
 const MODEL: &str = "The model";
 
 /// What the model is told beside the data.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(about = None, long_about = None)]
 pub struct Learning {
     /// What the quantity can be; either end may be left out, and none infers no floor at 0

@@ -38,6 +38,22 @@ pub fn blame(paths: &[PathBuf]) -> impl Fn(samplers::Error) -> Error {
     }
 }
 
+/// Whether a file is a saved model. A pipe can be read only once, so it is left alone.
+fn is_saved_file(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let peek = |start| File::open(path).and_then(|file| file.take(16).read_to_end(start));
+    path.is_file() && peek(&mut start).is_ok() && Fitted::is_saved(&start)
+}
+
+/// Refuses a saved model where a table is due.
+fn refuse_models(tables: &[PathBuf]) -> Result<(), Error> {
+    let Some(path) = tables.iter().find(|path| is_saved_file(path)) else { return Ok(()) };
+    Err(Error::Usage(format!(
+        "{} is a saved model, and no table: give it in the graph's place, with the table after it",
+        path.display()
+    )))
+}
+
 /// The graph of a file, and the model too if the file is a saved one.
 fn read_network(
     path: &Path,
@@ -45,10 +61,8 @@ fn read_network(
     console: &Console,
 ) -> Result<(Arc<Graph>, Option<Fitted>), Error> {
     console.stage("reading the graph");
-    // A file is loaded without a second copy in memory. A pipe can be read only once.
-    let mut start = Vec::new();
-    let peek = |start| File::open(path).and_then(|file| file.take(16).read_to_end(start));
-    let saved = if path.is_file() && peek(&mut start).is_ok() && Fitted::is_saved(&start) {
+    // A file is loaded without a second copy in memory.
+    let saved = if is_saved_file(path) {
         Fitted::load(path, console.exec())?
     } else {
         let source = Source::read(path)?;
@@ -104,6 +118,7 @@ impl<'a> Inputs<'a> {
     ) -> Result<(Self, Signals), Error> {
         console.stage("reading the snapshots");
         let (paths, options) = (std::slice::from_ref(&file.graph), file.table_options());
+        refuse_models(paths)?;
         let (graph, signals) = noted(io::read_table(paths, &options)?, console);
         let (graph, saved, history) = (Arc::new(graph), None, None);
         let inputs = Self { file, learning, console, graph, saved, history, options, unit: None };
@@ -121,6 +136,12 @@ impl<'a> Inputs<'a> {
 
     pub fn has_history(&self) -> bool {
         self.history.is_some() || self.saved.as_ref().is_some_and(|saved| saved.history().is_some())
+    }
+
+    /// The history that was read, until it is fitted.
+    #[allow(dead_code)]
+    pub fn history(&self) -> Option<&Series> {
+        self.history.as_ref().map(|(_, series)| series)
     }
 
     /// The unit that the history's file names, if it does.
@@ -161,6 +182,7 @@ impl<'a> Inputs<'a> {
     /// Reads tables of readings as one, on the grid of `--every`.
     pub fn signals(&self, paths: &[PathBuf]) -> Result<Signals, Error> {
         self.console.stage("reading the snapshots");
+        refuse_models(paths)?;
         let loaded = io::read_all_signals(paths, &self.graph, &self.options)?;
         self.on_grid(noted(loaded, self.console), paths)
     }

@@ -65,7 +65,7 @@ pub struct GraphCache<'a> {
 /// What a cache has computed. It borrows nothing, so a fitted model can own it beside its graph.
 #[derive(Default)]
 pub(crate) struct Kept {
-    pub space: SpaceCache,
+    space: SpaceCache,
     paths: Memo<bool, Paths>,
     spectrum: Memo<(), Spectrum>,
     pseudo_inverse: Memo<(), Mat<f64>>,

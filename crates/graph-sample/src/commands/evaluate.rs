@@ -88,7 +88,8 @@ pub fn run(args: &Evaluate, console: &Console) -> Result<(), Error> {
     let mut options = model.options(inputs.has_history())?;
     let signals = inputs.signals(&args.signals)?.into_series();
     placing.read(&inputs, |path| inputs.nodes(path), &mut options)?;
-    options.method = args.method.first().cloned();
+    // The model is fitted, and its notes shown, only if some method needs it.
+    options.method = args.method.iter().min_by_key(|&name| name != "variance").cloned();
     options.estimator = args.rebuilding.estimator.clone();
     (options.uncertainty, options.level) = (true, args.level);
     options.by_node = args.by_node.is_some();

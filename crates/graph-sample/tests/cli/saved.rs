@@ -35,6 +35,7 @@ fn a_saved_model_gives_the_answers_of_its_history() {
     }
     assert_eq!(folder.run("info m.model"), folder.run("info p.csv --points"));
     folder.assert_fails("select m.model --samples 3 --history past.csv", 2, "has its history");
+    folder.assert_fails("select p.csv --points --samples 3 --history m.model", 2, "graph's place");
     folder.assert_fails(&format!("fit {PAST} -o past.csv"), 2, "past.csv");
 }
 

@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 use graphs::Graph;
 use gsp_core::Exec;
-use kriging::{Covariates, Model, Posterior, Settings, Space};
+use kriging::{Covariates, Model, Settings};
 use series::Series;
 
 pub(crate) use context::Context;
@@ -285,24 +285,8 @@ impl Fitted {
         notes.iter().map(|note| Note::from_model(note, table, &name)).collect()
     }
 
-    /// What the options ask of a posterior, given these readings.
-    #[allow(dead_code)]
-    fn reconstruction(
-        &self,
-        posterior: Posterior,
-        readings: &Series,
-    ) -> Result<Reconstruction, Error> {
-        let name = |node| self.graph.name(node).into_owned();
-        Ok(Reconstruction::of_posterior(posterior, readings, &self.options, &name))
-    }
-
     fn series(&self, values: &[f64]) -> Result<Series, Error> {
         series_of(values.to_vec(), self.graph.nodes())
-    }
-
-    #[allow(dead_code)]
-    fn space(&self) -> Space<'_> {
-        Space::of_graph(&self.graph, &self.kept.space, &self.exec)
     }
 
     fn cache(&self) -> GraphCache<'_> {
