@@ -89,7 +89,7 @@ class Bench:
         command = (self.binary, "reconstruct", SITES, past, "--points", "--history", past)
         # The first releases have no time model, and so no flag to turn it off.
         has_time = "--time" in output_of(self.binary, "reconstruct", "--help")
-        options = ("-o", WORK / "rebuilt.csv", *["--time", "none"] * has_time)
+        options = ["-o", str(WORK / "rebuilt.csv"), *["--time", "none"] * has_time]
         quiet = ("sh", "-c", '"$@" && echo {}', "sh")
         return self.time(f"reconstruct, {rows:,} rows", *quiet, *command, *options)
 

@@ -14,9 +14,6 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
-        # The API is compared with that of the last release.
-        with:
-          fetch-depth: 0
       # The minimum version in Cargo.toml, so that it is tested and new lints arrive by choice.
       - run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt
       - run: rustup default 1.95
