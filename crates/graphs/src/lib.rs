@@ -24,6 +24,7 @@ mod point_tree;
 mod positions;
 mod signal;
 mod stored;
+mod widening;
 
 pub use error::Error;
 pub use generators::Model;

@@ -10,18 +10,18 @@ const FOREIGN: f64 = 10.0;
 
 /// The least and the largest coordinate on each axis. Longitudes may run past 180.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Extent {
+pub(crate) struct Extent {
     pub low: [f64; 2],
     pub high: [f64; 2],
 }
 
 /// The whole turns, in degrees, that bring a longitude nearest to `centre`.
-pub(super) fn turns_towards(longitude: f64, centre: f64) -> f64 {
+pub(crate) fn turns_towards(longitude: f64, centre: f64) -> f64 {
     360.0 * ((centre - longitude) / 360.0).round()
 }
 
 /// A point's first two coordinates.
-pub(super) fn in_plane(positions: &Positions, point: usize) -> [f64; 2] {
+pub(crate) fn in_plane(positions: &Positions, point: usize) -> [f64; 2] {
     let place = positions.as_given(point);
     [place[0], place.get(1).copied().unwrap_or(0.0)]
 }

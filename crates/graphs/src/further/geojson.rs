@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use gsp_core::ensure_memory;
-use series::refuse;
 use series::stages::{Fault, Json, decode, is_geographic};
+use series::{Loaded, ReadError, Source, refuse};
 
 use super::{Polygon, Region};
-use crate::io::{Loaded, ReadError, Source};
 
 /// Parsed JSON takes up to about this many times the size of its text.
 const GROWTH: f64 = 20.0;

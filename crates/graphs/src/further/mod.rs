@@ -14,7 +14,7 @@
 //! # Ok::<(), graphs::Error>(())
 //! ```
 
-mod extent;
+pub(crate) mod extent;
 mod geojson;
 mod geotiff;
 mod grid;
