@@ -16,6 +16,9 @@ use graphs::Graph;
 use graphs::further::{FurtherPoints, Grid, Region};
 use samplers::{ErrorSource, Fitted, Placement};
 
+/// A map shows the sites within this share of a grid's size around it.
+const MARGIN: f64 = 0.25;
+
 /// What the numbers are measured in, for labels. Either may be empty.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -95,12 +98,13 @@ impl Scene<'_> {
             Some(places) => places,
             None => graph.layout().map_err(|error| Error::Data(error.to_string()))?.to_vec(),
         };
-        // A grid's cells are a surface, and only those with a mark are also drawn as nodes.
         let grid = graph.further().and_then(FurtherPoints::grid);
         let first_cell = graph.further().map_or(graph.nodes(), |further| further.cells().start);
-        let mut nodes = Vec::from_iter(0..first_cell);
-        nodes.extend(self.sites.iter().map(|&(node, _)| node).filter(|&node| node >= first_cell));
-        nodes.sort_unstable();
+        let nodes = self.nodes_to_draw(&places, grid, first_cell);
+        let note = match first_cell - nodes.partition_point(|&node| node < first_cell) {
+            0 => self.note.to_owned(),
+            hidden => format!("{} Sites beyond the map: {hidden}.", self.note),
+        };
         places = nodes.iter().map(|&node| places[node]).collect();
         let split = |layer: &Layer| {
             let values = layer.shade.as_ref().map_or(&[][..], |(values, _)| values);
@@ -114,7 +118,7 @@ impl Scene<'_> {
             // Edges that were guessed from the places say nothing that the map does not.
             let edges = graph.laplacian().edges().filter(|_| !graph.is_from_positions());
             let mut drawing =
-                Drawing::new(layer.heading, &places, edges.map(|(a, b, _)| (a, b))).note(self.note);
+                Drawing::new(layer.heading, &places, edges.map(|(a, b, _)| (a, b))).note(&note);
             drawing = match &layer.shade {
                 Some((_, label)) if layer.shows_errors => drawing.errors(at_nodes, label),
                 Some((_, label)) => drawing.values(at_nodes, label),
@@ -124,12 +128,39 @@ impl Scene<'_> {
                 drawing = drawing.on_map(map);
             }
             for &(node, site) in &self.sites {
-                let name = if site == Site::Forbidden { "".into() } else { graph.name(node) };
-                drawing = drawing.site(nodes.partition_point(|&other| other < node), site, name);
+                let Ok(drawn) = nodes.binary_search(&node) else { continue };
+                let is_named = site != Site::Forbidden && drawings.is_empty();
+                drawing =
+                    drawing.site(drawn, site, if is_named { graph.name(node) } else { "".into() });
             }
             drawings.push(drawing);
         }
         draw_graphs_at(title, &drawings, inches)
+    }
+
+    /// In ascending order. A grid's cells are a surface, and only those with a mark are also nodes.
+    /// Far sites are left out, unless they get a new sensor: a town's map must not show the country.
+    fn nodes_to_draw(
+        &self,
+        places: &[[f64; 2]],
+        grid: Option<&Grid>,
+        first_cell: usize,
+    ) -> Vec<usize> {
+        let is_near = |node: &usize| {
+            let Some(grid) = grid else { return true };
+            let size = [0, 1].map(|axis| grid.size()[axis] as f64 * grid.cell_size()[axis]);
+            let middle = [grid.corner()[0] + size[0] / 2.0, grid.corner()[1] - size[1] / 2.0];
+            (0..2).all(|axis| {
+                (places[*node][axis] - middle[axis]).abs() <= (0.5 + MARGIN) * size[axis]
+            })
+        };
+        let marked =
+            self.sites.iter().filter(|&&(node, site)| node >= first_cell || site == Site::New);
+        let mut nodes: Vec<usize> =
+            (0..first_cell).filter(is_near).chain(marked.map(|site| site.0)).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
     }
 
     fn ground<'b>(&self, grid: Option<&'b Grid>, raster: Option<&'b [f64]>) -> Option<Map<'b>> {

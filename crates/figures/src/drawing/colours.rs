@@ -1,6 +1,9 @@
 //! The colours of a drawing's values, and the bar that explains them.
 
+use std::collections::HashSet;
+
 use super::Drawing;
+use crate::Site;
 use crate::canvas::{Anchor, Canvas, fit, text_width};
 use crate::page::{Frame, SMALL_TEXT};
 use crate::scale::Scale;
@@ -34,7 +37,15 @@ impl<'a> Colours<'a> {
     pub fn of(drawing: &'a Drawing) -> Option<Self> {
         let (values, label) = drawing.values.as_ref()?;
         let cells = drawing.map.iter().flat_map(|map| &map.surface).flat_map(|s| s.values);
-        let all = values.iter().chain(cells).copied().filter(|value| !value.is_nan());
+        // A sensor's error is 0, and would leave half of the colours unused.
+        let marked = drawing.sites.iter().filter(|(_, site, _)| *site != Site::Forbidden);
+        let skipped: HashSet<usize> =
+            marked.filter(|_| drawing.shows_errors).map(|site| site.0).collect();
+        let nodes = values.iter().enumerate().filter(|(node, _)| !skipped.contains(node));
+        let cells =
+            cells.filter(|&&value| value != 0.0 || !drawing.shows_errors || skipped.is_empty());
+        let all =
+            nodes.map(|(_, value)| value).chain(cells).copied().filter(|value| !value.is_nan());
         let ends = [all.clone().reduce(f64::min), all.reduce(f64::max)];
         let scale = Scale::for_colours(&ends.into_iter().flatten().collect::<Vec<_>>());
         Some(Self {

@@ -103,6 +103,25 @@ struct Scene<'a> {
     gaps: &'a [f64],
 }
 
+/// If the marks' texts would cover more than this `area`, keeps only those of marks that stand
+/// clear of the others, and as many as fit in it.
+pub(super) fn ration(marks: &mut [Mark], size: Spot, mut area: f64) {
+    let covered = |mark: &Mark| HEIGHT * text_width(&mark.text, SMALL_TEXT);
+    if marks.iter().map(covered).sum::<f64>() <= area {
+        return;
+    }
+    let named = marks.iter().filter(|mark| !mark.text.is_empty());
+    let others = Squares::new(size, named.map(|mark| Frame::around(mark.spot, [mark.reach; 2])));
+    for mark in marks {
+        let is_clear = others.overlapping(Frame::around(mark.spot, [HEIGHT; 2])) == 1;
+        if is_clear && covered(mark) <= area {
+            area -= covered(mark);
+        } else {
+            mark.text.clear();
+        }
+    }
+}
+
 /// Places as many labels as it can on a panel of this size. Earlier marks choose first.
 pub(super) fn place(size: Spot, marks: &[Mark], nodes: &[Spot], radius: f64) -> Vec<Label> {
     let mut order: Vec<usize> = (0..marks.len()).filter(|&i| !marks[i].text.is_empty()).collect();
@@ -266,6 +285,17 @@ mod tests {
                 assert_eq!(labels.len(), count, "seed {seed}");
             }
         }
+    }
+
+    #[test]
+    fn names_are_rationed_only_when_they_would_hide_too_much() {
+        let kept = |area: f64| {
+            let mut marks = scattered(100, 0.95, 1);
+            ration(&mut marks, SIZE, area);
+            marks.iter().filter(|mark| !mark.text.is_empty()).count()
+        };
+        assert_eq!(kept(1e6), 100);
+        assert!((15..=22).contains(&kept(10_000.0)), "{}", kept(10_000.0));
     }
 
     #[test]

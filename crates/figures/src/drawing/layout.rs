@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::Drawing;
 use super::colours::{BAR_WIDTH, Colours};
-use super::labels::{Label, Mark, place};
+use super::labels::{Label, Mark, place, ration};
 use super::map::{self, Sheet};
 use super::view::View;
 use crate::Site;
@@ -23,6 +23,8 @@ const MOST_MARKS: usize = 1500;
 const MARK_CELL: f64 = 9.0;
 /// Beyond this many nodes on a map, their rims would darken it.
 const MOST_WITH_RIMS: usize = 1000;
+/// Names may hide this much of a surface.
+const SHARE_FOR_NAMES: f64 = 0.08;
 const WIDEST_LABEL: f64 = 150.0;
 
 pub(super) struct Layout<'a> {
@@ -60,6 +62,7 @@ impl<'a> Layout<'a> {
         let value = |node: usize| values.map_or(0.0, |(values, _)| values[node]);
         let shade = |value: f64| colours.as_ref().map(|colours| colours.shade(value));
 
+        let has_surface = sheet.as_ref().is_some_and(Sheet::has_surface);
         let is_large = spots.len() > MOST_NODES;
         let (nodes, radius) = if is_large {
             (cell_means(&spots, value, size), 0.75 * CELL)
@@ -67,7 +70,6 @@ impl<'a> Layout<'a> {
             let radius = 0.15 * size[0].min(size[1]) / (spots.len() as f64).sqrt();
             let nodes = spots.iter().enumerate().map(|(node, &spot)| (spot, value(node)));
             // Large nodes would hide a surface.
-            let has_surface = sheet.as_ref().is_some_and(Sheet::has_surface);
             (nodes.collect(), radius.clamp(1.3, if has_surface { 2.6 } else { 6.0 }))
         };
         let is_visible = |&&(from, to): &&(u32, u32)| {
@@ -80,13 +82,17 @@ impl<'a> Layout<'a> {
         let sites = visible_sites(drawing, &spots);
         // Many sensors at full size would hide the graph between them.
         let sensors = sites.iter().filter(|(_, site, _)| *site != Site::Forbidden).count();
-        let mark_radius = if sensors > 150 { 1.3 } else { radius.max(3.0) };
+        let mark_radius =
+            if sensors > if has_surface { 60 } else { 150 } { 1.3 } else { radius.max(3.0) };
         let mark = |(node, site, label): &&(usize, Site, String)| Mark {
             spot: spots[*node],
             reach: site.reach(if *site == Site::Forbidden { radius } else { mark_radius }),
             text: fit(label.trim(), SMALL_TEXT, WIDEST_LABEL),
         };
-        let marks: Vec<Mark> = sites.iter().map(mark).collect();
+        let mut marks: Vec<Mark> = sites.iter().map(mark).collect();
+        if has_surface {
+            ration(&mut marks, size, SHARE_FOR_NAMES * size[0] * size[1]);
+        }
         let drawn: Vec<Spot> = nodes.iter().map(|&(spot, _)| spot).collect();
         Self {
             edges: edges.collect(),

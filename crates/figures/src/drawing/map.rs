@@ -4,7 +4,7 @@ use super::colours::Colours;
 use super::contours::signed_area;
 use super::surface::Surface;
 use super::view::{PADDING, View, extent};
-use crate::canvas::{Anchor, Canvas, Spot, fit};
+use crate::canvas::{Anchor, Canvas, Spot, fit, text_width};
 use crate::page::{Frame, SMALL_TEXT};
 use crate::scale::{Scale, short};
 use crate::theme::{Colour, INK, MUTED};
@@ -169,6 +169,10 @@ impl<'a> Sheet<'a> {
             let ticks = Scale::between(low, high).ticks_across(0.5 * self.view.size[axis], false);
             for (value, text) in ticks {
                 let text = match self.unit {
+                    // Projected coordinates run to millions, and are always written in full.
+                    Some(_) if (1e5..1e8).contains(&value.abs()) && value.fract() == 0.0 => {
+                        value.to_string().replace('-', "−")
+                    }
                     Some(_) => text,
                     None if axis == 1 && value.abs() > 90.0 => continue,
                     None => degrees(value, &text, axis),
@@ -181,7 +185,8 @@ impl<'a> Sheet<'a> {
                 let beyond = |length: f64| [0, 1].map(|i| at[i] + length * out[i]);
                 canvas.path(&[at, beyond(3.0)], MUTED, 0.8);
                 // A text at the very end would stick out of the panel.
-                if (18.0..self.view.size[axis] - 18.0).contains(&[x, y][axis]) {
+                let margin = text_width(&text, SMALL_TEXT) / 2.0 - RIGHT / 2.0;
+                if (margin..self.view.size[axis] - margin).contains(&[x, y][axis]) {
                     canvas.text(&text, beyond(11.0), SMALL_TEXT, anchor, MUTED);
                 }
             }

@@ -10,6 +10,8 @@ use crate::map::labelled;
 
 /// More markers than this would hide their curve.
 const MOST_POINTS: usize = 25;
+/// At this width the chart's text is as large as the map's.
+const WIDE_INCHES: f64 = 6.2;
 /// The advice names the fewest sensors that give this share of the whole gain.
 const MOST_OF_THE_GAIN: f64 = 0.8;
 
@@ -40,8 +42,7 @@ pub fn figure(plan: &Plan, inches: Option<f64>) -> Result<Figure, Error> {
         panel =
             panel.series(level.point(installed as f64, today, 0.0).point(all as f64, today, 0.0));
     }
-    let chart = Chart::new("").panel(panel);
-    inches.into_iter().fold(chart, Chart::width).draw()
+    Chart::new("").panel(panel).width(inches.unwrap_or(WIDE_INCHES)).draw()
 }
 
 /// What the curve says, in words.
