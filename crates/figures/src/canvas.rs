@@ -6,7 +6,6 @@ use plotters::prelude::{Color, DrawingBackend, FontTransform, IntoFont, RGBColor
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::figure::render_error;
-use crate::page::Frame;
 use crate::theme::{Colour, PAPER};
 use crate::{Error, Line, Marker, Style};
 
@@ -20,6 +19,38 @@ const PLOTTERS_FONT_SCALE: f64 = 1.24;
 
 /// No text holds this letter, since XML cannot.
 const PLACEHOLDER: &str = "\u{FFFF}";
+
+/// A rectangle on the page.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Frame {
+    pub left: f64,
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+}
+
+impl Frame {
+    /// The rectangle that reaches `half` its width and height to each side of `centre`.
+    pub fn around([x, y]: Spot, half: Spot) -> Self {
+        Self { left: x - half[0], top: y - half[1], right: x + half[0], bottom: y + half[1] }
+    }
+
+    pub fn centre(self) -> Spot {
+        [self.left.midpoint(self.right), self.top.midpoint(self.bottom)]
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        let half = [self.right - self.left, self.bottom - self.top].map(|side| side / 2.0 + margin);
+        Self::around(self.centre(), half)
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.left < other.right
+            && other.left < self.right
+            && self.top < other.bottom
+            && other.top < self.bottom
+    }
+}
 
 /// Which part of a text lies at its spot.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,5 +1,6 @@
 //! The page: a title, a grid of lettered panels, one legend, and a note.
 
+pub(crate) use crate::canvas::Frame;
 use crate::canvas::{Anchor, Canvas, Spot, fit, paint, text_width};
 use crate::theme::{INK, MUTED};
 use crate::{Error, Figure, Site, Style};
@@ -19,38 +20,6 @@ const NARROWEST_PANEL: f64 = 245.0;
 /// Panels get this narrow only where they would otherwise be too tall for the page.
 const NARROWEST_CRAMPED_PANEL: f64 = 165.0;
 const NOTE_LINE_HEIGHT: f64 = 16.0;
-
-/// A rectangle on the page.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Frame {
-    pub left: f64,
-    pub top: f64,
-    pub right: f64,
-    pub bottom: f64,
-}
-
-impl Frame {
-    /// The rectangle that reaches `half` its width and height to each side of `centre`.
-    pub fn around([x, y]: Spot, half: Spot) -> Self {
-        Self { left: x - half[0], top: y - half[1], right: x + half[0], bottom: y + half[1] }
-    }
-
-    pub fn centre(self) -> Spot {
-        [self.left.midpoint(self.right), self.top.midpoint(self.bottom)]
-    }
-
-    pub fn grown(self, margin: f64) -> Self {
-        let half = [self.right - self.left, self.bottom - self.top].map(|side| side / 2.0 + margin);
-        Self::around(self.centre(), half)
-    }
-
-    pub fn overlaps(self, other: Self) -> bool {
-        self.left < other.right
-            && other.left < self.right
-            && self.top < other.bottom
-            && other.top < self.bottom
-    }
-}
 
 /// What the legend shows beside a name.
 #[derive(Clone, Copy)]

@@ -20,7 +20,6 @@ fn rows(json: &serde_json::Value) -> Vec<Vec<f64>> {
 }
 
 #[test]
-#[ignore = "the model still refits on the wider graph"]
 fn further_points_change_nothing_at_the_stations() {
     let folder = valley();
     folder.write("at.csv", "name,x,y\nschool,10,15\n");
@@ -59,6 +58,27 @@ fn a_plane_is_rebuilt_at_listed_points_and_cells_on_the_globe() {
         let cells: Vec<f64> = line.split(',').skip(1).map(|cell| cell.parse().unwrap()).collect();
         assert!((cells[2] - truth(cells[0], cells[1])).abs() < 0.2, "{line}");
     }
+}
+
+#[test]
+fn a_listed_point_has_its_own_covariates() {
+    let folder = Folder::new();
+    let (mut sites, mut readings) = ("name,x,y,height\n".to_owned(), "node,value\n".to_owned());
+    for site in 0..36 {
+        let height = f64::from(site * 37 % 23) * 100.0;
+        sites += &format!("s{site},{},{},{height}\n", site % 6, site / 6);
+        let noise = 0.05 * f64::from(site * 7 % 5);
+        readings += &format!("s{site},{}\n", 20.0 - 0.006 * height + noise);
+    }
+    folder.write("sites.csv", &sites);
+    folder.write("readings.csv", &readings);
+    // The first row is a station, and must not shift the others' heights.
+    folder.write("at.csv", "name,x,y,height\ns0,0,0,0\npeak,2.5,2.5,2000\nfloor,2.6,2.5,100\n");
+    let rebuild = "reconstruct sites.csv readings.csv --points --covariates height --at at.csv";
+    let values = &rows(&folder.json(rebuild))[0][36..];
+    assert!((values[0] - 8.1).abs() < 0.3 && (values[1] - 19.5).abs() < 0.3, "{values:?}");
+    folder.write("at.csv", "name,x,y\npeak,2.5,2.5\n");
+    folder.assert_fails(rebuild, 1, "at.csv: no column is called \"height\"");
 }
 
 #[test]

@@ -125,10 +125,7 @@ impl Fitted {
         }
         let rows = further.listed_rows().iter().map(|&row| Some(row));
         let rows: Vec<_> = rows.chain(further.cells().map(|_| None)).collect();
-        let covariates = match own.is_empty() || rows.is_empty() {
-            true => own.clone(),
-            false => return Err(Error::Unsupported("further points take no covariates".into())),
-        };
+        let covariates = own.followed_by(&listed.covariates, &rows)?;
         let fitted = self.with_further_nodes(wide, &covariates)?.with_options(options)?;
         Ok((fitted, notes.into_iter().map(Note::FromMethod).collect()))
     }
