@@ -9,6 +9,7 @@ use super::finding::Suspect;
 use super::inspect::Inspection;
 use super::learnt::Screen;
 use super::suspects::{search, unusual};
+use crate::settings::Bounds;
 
 /// Readings that are their own history are learnt this often without their unusual cells.
 const TRIMMINGS: usize = 2;
@@ -27,7 +28,8 @@ pub struct Check {
 }
 
 impl Screen {
-    /// Finds the suspects among `readings`, whose rows are in the order of time.
+    /// Finds the suspects among `readings`, whose rows are in the order of time. A reading outside
+    /// the `bounds` is always one.
     ///
     /// Where the past is missing, too short or contradicted, the readings stand in for it. A fault
     /// that lasts for most of them then passes for the sensor's habit.
@@ -41,6 +43,7 @@ impl Screen {
         &self,
         readings: &Series,
         graph: Option<&Laplacian>,
+        bounds: Bounds,
         exec: &Exec,
     ) -> Result<Check, Error> {
         let inspection = self.inspect(readings);
@@ -50,7 +53,7 @@ impl Screen {
         let mut others = read_nodes(readings);
         others.retain(|node| is_doubted(node) || !self.knows(*node));
         let is_other = |node: usize| others.binary_search(&node).is_ok();
-        let mut suspects = search(self, readings, exec)?;
+        let mut suspects = search(self, readings, bounds, exec)?;
         let mut roughly_checked = Vec::new();
         if !others.is_empty() {
             let own = Self::of_readings(readings, graph, exec)?;
@@ -65,11 +68,17 @@ impl Screen {
                 let places: Vec<usize> = roughly_checked.iter().filter_map(place).collect();
                 suspects.extend(outliers((&own.sensors, &places), readings, graph, exec)?);
             }
-            let found = search(&own, readings, exec)?;
+            let found = search(&own, readings, bounds, exec)?;
             suspects.extend(found.into_iter().filter(|suspect| is_other(suspect.node)));
         }
         suspects.sort_by_key(|suspect| (suspect.row, suspect.node));
         suspects.dedup_by_key(|suspect| (suspect.row, suspect.node));
+        if let Bounds::Given { low, high } = bounds {
+            let (low, high) = (low.unwrap_or(f64::MIN), high.unwrap_or(f64::MAX));
+            suspects
+                .iter_mut()
+                .for_each(|found| found.expected = found.expected.max(low).min(high));
+        }
         others.retain(|node| !is_doubted(node) && !self.sensors.nodes.is_empty());
         Ok(Check { suspects, inspection, without_past: others, roughly_checked })
     }
@@ -98,7 +107,7 @@ impl Screen {
             screen = without(unusual(&screen, readings, exec)?)?;
         }
         // That screen has seen no ordinary tails, so it only says what the last one is spared.
-        let suspects = search(&screen, readings, exec)?;
+        let suspects = search(&screen, readings, Bounds::Inferred, exec)?;
         without(suspects.iter().map(|suspect| (suspect.node, suspect.row)).collect())
     }
 }

@@ -75,13 +75,17 @@ impl<'a> Read<'a> {
     /// the `usual` surprise.
     fn contradicts(&self, usual: f64) -> bool {
         let (own, nearby) = (self.sensor.range.spread, self.sensor.nearby);
+        if own.scale == 0.0 {
+            // A past that never moved rules out whatever does.
+            return self.sensor.readings >= 5 && self.distance > 0.05 * nearby.scale;
+        }
         let (usual, count) = (usual.max(0.7), self.values.len() as f64);
         // A few readings may be far out by chance.
         let limit = CONTRADICTED * usual * (1.0 + 1.0 / count.sqrt());
         let is_surprising = self.distance > limit * own.scale;
         let from_nearby = || distance(&self.values, nearby.centre);
         let by_chance = 1.0 + 10.0 / self.sensor.readings as f64;
-        let is_lively = own.scale == 0.0 || limit * self.distance > usual * usual * nearby.scale;
+        let is_lively = limit * self.distance > usual * usual * nearby.scale;
         let was_quiet = CONTRADICTED * by_chance * own.scale < nearby.scale && is_lively;
         let was_elsewhere = || {
             (own.centre - nearby.centre).abs() > limit * own.scale.max(nearby.scale)

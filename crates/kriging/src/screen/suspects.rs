@@ -11,6 +11,7 @@ use super::learnt::{Screen, standard_columns};
 use super::runs::{Run, Runs};
 use super::sensors::resting_together;
 use super::stretches::Stretch;
+use crate::settings::Bounds;
 
 /// The sensors are judged at most this often.
 const ROUNDS: usize = 6;
@@ -45,6 +46,7 @@ struct Search<'a> {
 pub(super) fn search(
     screen: &Screen,
     readings: &Series,
+    bounds: Bounds,
     exec: &Exec,
 ) -> Result<Vec<Suspect>, Error> {
     let (sensors, rows) = (&screen.sensors, Vec::from_iter(0..readings.rows()));
@@ -64,8 +66,9 @@ pub(super) fn search(
     for (place, &node) in sensors.nodes.iter().enumerate() {
         let cells = of_node(&impossible, node).iter().map(|&Cell { row, .. }| row..row + 1);
         let floor = sensors.floor(place);
-        let below = rows.iter().filter(|&&row| readings.row(row)[node] < floor);
-        let cells = cells.chain(below.map(|&row| row..row + 1));
+        let is_outside = |value: f64| value < floor || bounds.exclude(value);
+        let outside = rows.iter().filter(|&&row| is_outside(readings.row(row)[node]));
+        let cells = cells.chain(outside.map(|&row| row..row + 1));
         let moving = runs[place].iter().filter(|run| !run.rests).map(|run| run.rows.clone());
         search.faulty[place] = cells.chain(moving).collect();
         search.distrust(place, &[]);

@@ -84,7 +84,9 @@ impl Ring {
     /// Checks the rows from `past` on against those before. Rows count from the table's start.
     fn suspects(&self, past: usize) -> Vec<Suspect> {
         let (screen, readings) = (self.learn(past).0, self.rows(past..self.table.rows()));
-        let check = screen.check(&readings, Some(&self.graph), &Exec::sequential()).unwrap();
+        let check = screen
+            .check(&readings, Some(&self.graph), Default::default(), &Exec::sequential())
+            .unwrap();
         check.suspects.iter().map(|found| Suspect { row: found.row + past, ..*found }).collect()
     }
 }

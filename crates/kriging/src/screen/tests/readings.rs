@@ -59,6 +59,8 @@ fn a_past_that_the_readings_contradict_is_named() {
         let seen = inspect(Ring::new(32, 200, 3).spoil(8, 0..100, change), 100);
         assert_eq!((seen.contradicted, seen.wild), (vec![8], vec![]), "change {index}");
     }
+    let dry = inspect(Ring::new(32, 230, 3).rain().spoil(8, 0..30, |_, _| 0.0), 30);
+    assert!(dry.contradicted.contains(&8) && dry.wild.is_empty(), "{dry:?}");
 }
 
 #[test]
