@@ -8,10 +8,12 @@ use super::columns::{map_columns, map_indices};
 use super::finding::{Cell, Finding, Reason, grouped, of_node};
 use super::inspect::{self, Inspection};
 use super::predictor::{self, Effort, Predictor};
+use super::root::Root;
 use super::sensors::{Sensor, Sensors};
 use super::stretches::Limits;
 
-/// A history loses a reading that is this many times as far from its peers as makes a suspect.
+/// A history loses a reading that is this many times as far from its peers as makes a suspect, or
+/// twice that if the signal is skewed: a cloudburst or a plume may reach one node only.
 const STRICTER: f64 = 2.5;
 /// It must also be wrong by this many of the node's standard deviations, or it does no harm.
 const HARMFUL: f64 = 2.5;
@@ -86,10 +88,14 @@ impl Screen {
             };
             let is_belied = |&place: &usize| {
                 let (value, [low, high]) = (values[nodes[place]], ends[place]);
+                let range = &each[place].range;
                 (value < low || value > high)
+                    && range.is_telling()
                     && self.predictors[place].as_ref().is_some_and(|predictor| {
                         let guess = predictor.regression.solver().guess(|k| standard(k) as f32);
-                        let limit = STRICTER * self.limits.single() * predictor.deviation(&guess);
+                        let stricter =
+                            if range.root == Root::default() { STRICTER } else { 2.0 * STRICTER };
+                        let limit = stricter * self.limits.single() * predictor.deviation(&guess);
                         let value = standard(place);
                         (value - guess.mean).abs() > limit.max(HARMFUL)
                             && (guess.peers > 1 || value.abs() > HARMFUL)

@@ -31,6 +31,7 @@ mod notes;
 mod peers;
 mod predictor;
 mod range;
+mod reasons;
 mod regression;
 mod root;
 mod runs;

@@ -76,6 +76,8 @@ pub(super) struct Limits {
     means: [f64; WINDOWS.len()],
     step: f64,
     peak: f64,
+    /// How far the typical sensor's errors wandered.
+    wander: f64,
 }
 
 impl Limits {
@@ -110,6 +112,28 @@ impl Limits {
         limits.step = MARGIN * seldom(&steps).max(1.0);
         let peaks = |k: usize| (0..errors[k].len()).map(|at| peak(&errors[k], at)).collect();
         limits.peak = 1.2 * seldom(&peaks).max(1.0);
+        Self { wander: limits.wander(&errors), ..limits }
+    }
+
+    /// How far the median sensor's errors stray from 0 for a while. It is 0 for so few sensors that
+    /// the median one may be at fault.
+    fn wander(&self, errors: &[Vec<f64>]) -> f64 {
+        let of_sensor = |errors: &Vec<f64>| {
+            let sums = Sums::new(errors, self.cut_off());
+            quantile((8..=sums.len()).map(|end| sums.mean(&(end - 8..end)).abs()), 0.95)
+        };
+        let each: Vec<f64> = errors.iter().filter_map(of_sensor).collect();
+        if each.len() < 8 { 0.0 } else { quantile(each, 0.5).unwrap_or(0.0) }
+    }
+
+    /// The limits for a time in which some sensors have these errors. If most of them wander more
+    /// than they did, that is the season's doing.
+    pub fn widened(&self, errors: &[Vec<f64>]) -> Self {
+        let mut limits = self.clone();
+        if self.wander > 0.0 {
+            let factor = (self.wander(errors) / (1.1 * self.wander)).max(1.0);
+            limits.means[1..].iter_mut().for_each(|limit| *limit *= factor);
+        }
         limits
     }
 

@@ -5,12 +5,14 @@ use std::ops::Range;
 use gsp_core::{Error, Exec};
 use series::Series;
 
-use super::columns::{map_columns, map_indices, median};
+use super::columns::{map_columns, map_indices, median, scattered};
 use super::finding::{Cell, Reason, Suspect, of_node};
 use super::learnt::{Screen, standard_columns};
+use super::predictor::{Effort, MEASURED_SENSORS};
+use super::reasons::reason;
 use super::runs::{Run, Runs};
 use super::sensors::resting_together;
-use super::stretches::Stretch;
+use super::stretches::{Limits, Stretch};
 use crate::settings::Bounds;
 
 /// The sensors are judged at most this often.
@@ -34,6 +36,7 @@ struct Compared {
 struct Search<'a> {
     screen: &'a Screen,
     readings: &'a Series,
+    limits: Limits,
     /// Each sensor's standard values.
     columns: Vec<Vec<f32>>,
     /// Each sensor's rows that are set aside whatever its peers say.
@@ -83,6 +86,7 @@ pub(super) fn search(
         search.faulty[place].extend(resting);
         search.distrust(place, &[]);
     }
+    search.widen_limits(exec)?;
     let accepted = search.settle(exec)?;
     Ok(map_indices(count, exec, |place| search.suspects(place, &accepted[place]))?.concat())
 }
@@ -119,6 +123,7 @@ impl<'a> Search<'a> {
         Ok(Self {
             screen,
             readings,
+            limits: screen.limits.clone(),
             columns: standard_columns(&screen.sensors, readings, &rows, &[], exec)?,
             faulty: vec![Vec::new(); count],
             is_distrusted: vec![vec![false; rows.len()]; count],
@@ -165,6 +170,20 @@ impl<'a> Search<'a> {
         compared.len() >= 5 && energy > compared.len() as f64
     }
 
+    /// Suits the limits to how much most sensors err in these readings.
+    fn widen_limits(&mut self, exec: &Exec) -> Result<(), Error> {
+        let length = self.readings.rows();
+        let rows = Effort::new(MEASURED_SENSORS, length).sample(length);
+        let places = Vec::from_iter(scattered(self.columns.len(), MEASURED_SENSORS));
+        let errors = map_indices(places.len(), exec, |k| {
+            let trusted = rows.iter().copied().filter(|&row| !self.is_distrusted[places[k]][row]);
+            let compared = self.compare(places[k], trusted).into_iter();
+            compared.filter(|cell| !cell.is_idle).map(|cell| cell.error).collect()
+        })?;
+        self.limits = self.limits.widened(&errors);
+        Ok(())
+    }
+
     /// Computes a sensor's `errors` in `rows` anew, and gives its suspect stretches, in rows.
     fn stretches(&self, place: usize, errors: &mut [f32], rows: Vec<usize>) -> Vec<Stretch> {
         for cell in self.compare(place, rows.into_iter()) {
@@ -173,7 +192,7 @@ impl<'a> Search<'a> {
         self.faulty[place].iter().for_each(|rows| errors[rows.clone()].fill(f32::NAN));
         let rows: Vec<usize> = (0..errors.len()).filter(|&row| !errors[row].is_nan()).collect();
         let errors: Vec<f64> = rows.iter().map(|&row| errors[row].into()).collect();
-        let mut stretches = self.screen.limits.stretches(&errors);
+        let mut stretches = self.limits.stretches(&errors);
         for Stretch { span, .. } in &mut stretches {
             *span = rows[span.start]..rows[span.end - 1] + 1;
         }
@@ -254,41 +273,5 @@ impl<'a> Search<'a> {
             all
         };
         spans.into_iter().flat_map(of_span).collect()
-    }
-}
-
-/// The simplest fault that explains consecutive suspects.
-fn reason(suspects: &[Suspect]) -> Reason {
-    if suspects.len() < 4 {
-        return Reason::Spike;
-    }
-    if suspects.iter().all(|suspect| suspect.value == suspects[0].value) {
-        return Reason::Stuck;
-    }
-    // What is left of the errors by their best line in `of`.
-    let line = |of: &dyn Fn(&Suspect) -> f64| {
-        let mean = |of: &dyn Fn(&Suspect) -> f64| {
-            suspects.iter().map(of).sum::<f64>() / suspects.len() as f64
-        };
-        let (x, y) = (mean(of), mean(&|s| s.value - s.expected));
-        let spread = mean(&|s| (of(s) - x).powi(2)).max(f64::MIN_POSITIVE);
-        let slope = mean(&|s| (of(s) - x) * (s.value - s.expected - y)) / spread;
-        (
-            mean(&|s| (s.value - s.expected - y - slope * (of(s) - x)).powi(2)),
-            slope * spread.sqrt() / y,
-        )
-    };
-    let (offset, (drift, growth)) = (line(&|_| 0.0).0, line(&|suspect| suspect.row as f64));
-    let total = |of: &dyn Fn(&Suspect) -> f64| suspects.iter().map(of).sum::<f64>();
-    let factor = total(&|s| s.value * s.expected) / total(&|s| s.expected * s.expected);
-    // A gain multiplies the prediction's own error too.
-    let gain = total(&|s| (s.value - factor * s.expected).powi(2))
-        / (suspects.len() as f64 * factor.powi(2).max(0.25));
-    if gain < 0.6 * offset.min(drift) && (factor - 1.0).abs() > 0.1 {
-        Reason::Gain
-    } else if drift < 0.8 * offset && growth > 0.15 && suspects.len() >= 8 {
-        Reason::Drift
-    } else {
-        Reason::Offset
     }
 }

@@ -97,3 +97,11 @@ fn one_snapshot_is_checked_against_the_neighbours() {
     assert_eq!(Vec::from_iter(suspects.iter().map(|found| found.node)), [30]);
     assert!((suspects[0].value - suspects[0].expected - 7.0).abs() < 1.5);
 }
+
+#[test]
+fn a_season_in_which_all_sensors_wander_is_no_fault() {
+    let wander = |row: usize, node: usize| (row as f64 / 9.0 + (node * node) as f64).sin();
+    let ring =
+        Ring::new(40, 500, 10).map(|row, node, x| x + f64::from(row >= 300) * wander(row, node));
+    assert!(ring.suspects(300).len() <= 24, "of 8000 readings");
+}

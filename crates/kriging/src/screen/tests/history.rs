@@ -169,3 +169,9 @@ fn the_solver_gives_the_conditional_mean_whatever_it_solved_before() {
         assert!((guess.deviation.powi(2) - entry(5, 5) + sum(&|k| entry(k, 5))).abs() < 1e-9);
     }
 }
+
+#[test]
+fn a_network_of_many_tiles_is_screened_too() {
+    let ring = Ring::new(8300, 20, 9).spoil(4321, 7..8, |_, _| 45.0);
+    assert_eq!(ring.findings(), [(4321, Reason::Wild, vec![7])]);
+}
