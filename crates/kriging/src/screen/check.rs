@@ -5,11 +5,14 @@ use series::Series;
 
 use super::buddies::outliers;
 use super::columns::read_nodes;
-use super::finding::Suspect;
+use super::finding::{Reason, Suspect};
 use super::inspect::Inspection;
 use super::learnt::Screen;
+use super::notes::{notes, rounded};
 use super::suspects::{search, unusual};
+use crate::note::Note;
 use crate::settings::Bounds;
+use crate::snapshots::ordered;
 
 /// Readings that are their own history are learnt this often without their unusual cells.
 const TRIMMINGS: usize = 2;
@@ -27,7 +30,50 @@ pub struct Check {
     pub(super) roughly_checked: Vec<usize>,
 }
 
+impl Check {
+    /// Says what the list of suspects does not.
+    pub fn notes(&self) -> Vec<Note> {
+        let mut notes = self.inspection.notes();
+        notes.retain(|note| note.remedy().is_none());
+        let codes = self.inspection.wild.iter().filter(|wild| wild.reason == Reason::Placeholder);
+        notes.extend(codes.take(1).map(|code| {
+            let note = Note::new("placeholder").node(code.node);
+            let note = note.text(format!(" reads {} at ", rounded(code.value))).row(code.rows[0]);
+            note.text(", which looks like a code for a gap. If so, list it with ").option("missing")
+        }));
+        if !self.without_past.is_empty() {
+            let note = Note::new("no past").text("the history says too little of ");
+            notes.push(note.list(&self.without_past).text(", so the readings stand in for it"));
+        }
+        if !self.roughly_checked.is_empty() {
+            let note = Note::new("roughly checked").text("only gross faults can be found at ");
+            let note = note.list(&self.roughly_checked);
+            notes.push(note.text(", where too few readings vary to learn what is ordinary"));
+        }
+        notes
+    }
+}
+
 impl Screen {
+    /// The screen that [`fit`](crate::fit) would learn from a `history` in any order, without the
+    /// rest of the model, and the notes on what it leaves out.
+    ///
+    /// # Errors
+    /// As [`Screen::learn`].
+    pub fn of_history(
+        history: &Series,
+        graph: Option<&Laplacian>,
+        exec: &Exec,
+    ) -> Result<(Self, Vec<Note>), Error> {
+        let (rows, mut all) = ordered(history);
+        let (screen, findings) = match rows.iter().copied().eq(0..history.rows()) {
+            true => Self::learn(history, graph, exec)?,
+            false => Self::learn(&history.select_rows(&rows), graph, exec)?,
+        };
+        all.extend(notes(&findings).into_iter().map(|note| note.in_rows(&rows)));
+        Ok((screen, all))
+    }
+
     /// Finds the suspects among `readings`, whose rows are in the order of time. A reading outside
     /// the `bounds` is always one.
     ///

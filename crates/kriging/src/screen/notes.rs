@@ -1,6 +1,5 @@
 //! The findings in words.
 
-use super::check::Check;
 use super::finding::{Finding, Reason};
 use super::inspect::Inspection;
 use crate::note::Note;
@@ -31,30 +30,6 @@ impl Inspection {
             notes.push(note.text(
                 " is not trusted: the readings there are unlike it, and like the neighbours' past",
             ));
-        }
-        notes
-    }
-}
-
-impl Check {
-    /// Says what the list of suspects does not.
-    pub fn notes(&self) -> Vec<Note> {
-        let mut notes = self.inspection.notes();
-        notes.retain(|note| note.remedy().is_none());
-        let codes = self.inspection.wild.iter().filter(|wild| wild.reason == Reason::Placeholder);
-        notes.extend(codes.take(1).map(|code| {
-            let note = Note::new("placeholder").node(code.node);
-            let note = note.text(format!(" reads {} at ", rounded(code.value))).row(code.rows[0]);
-            note.text(", which looks like a code for a gap. If so, list it with ").option("missing")
-        }));
-        if !self.without_past.is_empty() {
-            let note = Note::new("no past").text("the history says too little of ");
-            notes.push(note.list(&self.without_past).text(", so the readings stand in for it"));
-        }
-        if !self.roughly_checked.is_empty() {
-            let note = Note::new("roughly checked").text("only gross faults can be found at ");
-            let note = note.list(&self.roughly_checked);
-            notes.push(note.text(", where too few readings vary to learn what is ordinary"));
         }
         notes
     }
@@ -107,7 +82,7 @@ fn of_one(finding: &Finding, table: &str) -> Note {
 }
 
 /// A number in at most seven digits, which is enough to recognise it by.
-fn rounded(value: f64) -> String {
+pub(super) fn rounded(value: f64) -> String {
     match value.abs() {
         0.0 | 1e-4..1e10 => format!("{value:.6e}").parse().unwrap_or(value).to_string(),
         _ => format!("{:e}", format!("{value:.6e}").parse().unwrap_or(value)),

@@ -22,7 +22,7 @@ use std::collections::HashMap;
 use graphs::Graph;
 use gsp_core::{Exec, ensure_memory};
 use kriging::Bounds;
-use kriging::screen::{self, Screen};
+use kriging::screen::Screen;
 pub use kriging::screen::{Reason, Suspect};
 use series::Series;
 
@@ -87,11 +87,10 @@ pub fn check_within(
     let history =
         if graph.is_some() { Cow::Borrowed(history) } else { aligned(history, readings)? };
     checker.accept(&history, "the history")?;
-    let (_, history) = in_order_of_time(&history);
     exec.proceed("learning from the history", 0, 0)?;
-    let (screen, findings) = Screen::learn(&history, graph.map(Graph::laplacian), exec)?;
+    let (screen, notes) = Screen::of_history(&history, graph.map(Graph::laplacian), exec)?;
     let mut checked = checker.check(&screen, readings)?;
-    checked.notes.splice(..0, checker.named(&screen::notes(&findings), &history));
+    checked.notes.splice(..0, checker.named(&notes, &history));
     Ok(checked)
 }
 
@@ -102,13 +101,8 @@ impl Fitted {
     /// # Errors
     /// If the readings are not of this graph or are all missing, or the work is interrupted.
     pub fn check(&self, readings: &Series) -> Result<Checked, Error> {
-        check_within(
-            self.settings().bounds,
-            Some(&self.graph),
-            self.history_series(),
-            readings,
-            &self.exec,
-        )
+        let (graph, bounds) = (Some(&*self.graph), self.settings().bounds);
+        Checker { graph, bounds, exec: &self.exec }.check(self.model()?.screen(), readings)
     }
 }
 
