@@ -1,11 +1,29 @@
-//! Commands that name the paper's methods give the numbers that they gave in version 0.1.0.
+//! What the releases printed still holds: the paper's methods keep their numbers, and the default
+//! method its columns and keys.
 //!
-//! `tests/released/transcript.txt` is what that version printed, to 8 digits. It is never renewed.
+//! Each transcript in `tests/released` is named for the commit that printed it, with its numbers
+//! cut to 8 digits. None is ever renewed. A table may have gained columns after the released ones.
 
 use std::fs;
 use std::path::Path;
 
 use crate::Folder;
+
+fn copy_of_the_files() -> Folder {
+    let folder = Folder::new();
+    let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released")).unwrap();
+    for file in files.map(Result::unwrap) {
+        fs::copy(file.path(), folder.path(&file.file_name().to_string_lossy())).unwrap();
+    }
+    folder
+}
+
+/// Each command of a transcript, with what it printed.
+fn steps(transcript: &str, count: usize) -> Vec<(&str, &str)> {
+    let steps: Vec<_> = transcript.split("$ ").filter_map(|step| step.split_once('\n')).collect();
+    assert_eq!(steps.len(), count);
+    steps
+}
 
 fn agrees(released: &str, now: &str) -> bool {
     match (released.parse::<f64>(), now.parse::<f64>()) {
@@ -14,25 +32,39 @@ fn agrees(released: &str, now: &str) -> bool {
     }
 }
 
+fn begins_as(released: &str, line: &str) -> bool {
+    let mut cells = line.split(',');
+    released.split(',').all(|old| cells.next().is_some_and(|new| agrees(old, new)))
+}
+
 #[test]
 fn named_methods_keep_their_numbers() {
-    let folder = Folder::new();
-    for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released")).unwrap()
-    {
-        let file = file.unwrap();
-        fs::copy(file.path(), folder.path(&file.file_name().to_string_lossy())).unwrap();
-    }
-    let transcript = folder.read("transcript.txt");
-    let steps: Vec<_> = transcript.split("$ ").filter_map(|step| step.split_once('\n')).collect();
-    assert_eq!(steps.len(), 39);
-    for (command, released) in steps {
-        let mut now = folder.run(command);
-        if command.ends_with("sd.csv") {
-            now += folder.read("sd.csv").split_once('\n').unwrap().1;
+    let folder = copy_of_the_files();
+    for (name, count) in [("3a9b1d8.txt", 39), ("4388eab.txt", 17)] {
+        for (command, released) in steps(&folder.read(name), count) {
+            let mut now = folder.run(command);
+            if command.ends_with("sd.csv") {
+                now += folder.read("sd.csv").split_once('\n').unwrap().1;
+            }
+            let is_same = released.lines().count() == now.lines().count()
+                && released.lines().zip(now.lines()).all(|(old, new)| begins_as(old, new));
+            assert!(is_same, "in {name}, {command} printed\n{released}and now prints\n{now}");
         }
-        let [old, new] = [released, &now].map(|text| text.split([',', '\n']).collect::<Vec<_>>());
-        let is_same =
-            old.len() == new.len() && old.iter().zip(&new).all(|(old, new)| agrees(old, new));
-        assert!(is_same, "{command} printed\n{released}and now prints\n{now}");
+    }
+}
+
+/// This transcript has two lines for a command: the CSV's header, and the JSON's keys.
+#[test]
+fn the_default_method_keeps_its_columns_and_keys() {
+    let folder = copy_of_the_files();
+    for (command, names) in steps(&folder.read("4388eab-names.txt"), 7) {
+        let (header, keys) = names.trim_end().split_once('\n').unwrap();
+        let table = folder.run(command);
+        assert!(begins_as(header, table.lines().next().unwrap()), "{command} prints\n{table}");
+        let json = folder.json(command);
+        let record = json.get(0).unwrap_or(&json);
+        for key in keys.split(',') {
+            assert!(record.get(key).is_some(), "{command} has lost {key}");
+        }
     }
 }
