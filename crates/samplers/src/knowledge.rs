@@ -3,17 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use gsp_core::ensure_memory;
 use kriging::{Model, Settings};
 use series::Series;
 
 use crate::memo::Memo;
 use crate::paper::{Learnt, Prior, Purpose};
 use crate::rules::Demand;
-use crate::{Error, GraphCache, Readings};
-
-/// Cross-validation needs one snapshot to hold out and two to learn from.
-const LEAST_SNAPSHOTS: usize = 3;
+use crate::{Error, GraphCache};
 
 /// The settings and the history, if there is one.
 #[derive(Debug, Default)]
@@ -37,11 +33,9 @@ impl Knowledge {
     /// The model of `variance` and `kriging`.
     pub fn model(&self, cache: &GraphCache) -> Result<Arc<Model>, Error> {
         self.model.get((), || {
-            let history = match &self.past {
-                Some(past) => past.in_order_of_time(),
-                None => Cow::Owned(Series::new(Vec::new(), cache.laplacian().nodes())?),
-            };
-            Ok(kriging::fit(&history, &cache.space(), &self.settings)?)
+            let none = Series::new(Vec::new(), cache.laplacian().nodes())?;
+            let history = self.past.as_ref().map_or(&none, |past| &past.series);
+            Ok(kriging::fit(history, &cache.space(), &self.settings)?)
         })
     }
 
@@ -81,28 +75,8 @@ pub(crate) struct Past {
 impl Past {
     /// Refuses a history from which nothing can be learnt.
     pub fn new(series: Series) -> Result<Self, Error> {
-        let (values, nodes) = (series.values(), series.nodes());
-        Readings::count_snapshots(values, nodes)?;
-        ensure_memory("learning from the history", 40.0 * values.len() as f64)?;
-        let past = Self::checked_before(series);
-        let count = past.read_snapshots().take(LEAST_SNAPSHOTS).count();
-        if count < LEAST_SNAPSHOTS {
-            return Err(Error::Input(format!(
-                "a history needs at least {LEAST_SNAPSHOTS} snapshots, and this has {count}: add \
-                 more, or do without it"
-            )));
-        }
-        let mut firsts = vec![f64::NAN; nodes];
-        let differs = |(first, &value): (&mut f64, &f64)| {
-            *first = if first.is_nan() { value } else { *first };
-            (value - *first).abs() > 1e-40
-        };
-        if !past.read_snapshots().any(|row| firsts.iter_mut().zip(row).any(differs)) {
-            let fault =
-                "no node's readings vary in the history: give a longer one, or do without it";
-            return Err(Error::Input(fault.to_owned()));
-        }
-        Ok(past)
+        kriging::History::check(series.values(), series.nodes())?;
+        Ok(Self::checked_before(series))
     }
 
     pub fn checked_before(series: Series) -> Self {
@@ -111,21 +85,6 @@ impl Past {
 
     pub fn snapshots(&self) -> &[f64] {
         self.series.values()
-    }
-
-    fn read_snapshots(&self) -> impl Iterator<Item = &[f64]> {
-        let rows = self.snapshots().chunks(self.series.nodes());
-        rows.filter(|row| row.iter().any(|value| !value.is_nan()))
-    }
-
-    /// The rows as the model learns from them. Its notes count rows in this order.
-    pub fn in_order_of_time(&self) -> Cow<'_, Series> {
-        let Some(times) = self.series.times().filter(|times| !times.is_sorted()) else {
-            return Cow::Borrowed(&self.series);
-        };
-        let mut order = Vec::from_iter(0..times.len());
-        order.sort_by_key(|&row| times[row]);
-        Cow::Owned(self.series.select_rows(&order))
     }
 
     /// Each node's number of readings.
@@ -139,7 +98,9 @@ impl Past {
 
     /// The nodes with fewer than two readings, and the number of readings that the others lack.
     pub fn unseen_and_gaps(&self) -> (Vec<usize>, usize) {
-        let (counts, rows) = (self.counts(), self.read_snapshots().count());
+        let has_reading = |row: &&[f64]| row.iter().any(|value| !value.is_nan());
+        let counts = self.counts();
+        let rows = self.snapshots().chunks(counts.len()).filter(has_reading).count();
         let gaps = counts.iter().filter(|&&count| count > 1).map(|count| rows - count).sum();
         ((0..counts.len()).filter(|&node| counts[node] < 2).collect(), gaps)
     }

@@ -174,10 +174,10 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// The design that the graph alone gives.
+    /// The design that the graph and the covariates alone give.
     pub(crate) fn spectral_design(&self, samples: usize) -> Result<Design, Error> {
         let (count, weights) = (self.likely_count(samples), self.weights()?);
-        Ok(Design::spectral(&self.cache.space(), count, weights.as_deref())?)
+        Ok(self.model()?.design_by_shape(&self.cache.space(), count, weights.as_deref())?)
     }
 
     /// About how many sensors there will be, of at most `samples`.

@@ -20,7 +20,6 @@ mod score;
 mod tally;
 mod target;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use graphs::Graph;
@@ -272,17 +271,13 @@ impl Fitted {
             }));
         }
         if let Some(model) = self.knowledge.model_so_far() {
-            let no_rows = || Series::new(Vec::new(), self.graph.nodes()).ok().map(Cow::Owned);
-            let table = past.map(Past::in_order_of_time).or_else(no_rows);
-            notes.extend(table.iter().flat_map(|table| self.named(model.notes(), table)));
+            let (none, name) =
+                (Series::new(Vec::new(), 1), |node| self.graph.name(node).into_owned());
+            if let Some(table) = self.history_series().or(none.as_ref().ok()) {
+                notes.extend(model.notes().iter().map(|note| Note::from_model(note, table, &name)));
+            }
         }
         notes
-    }
-
-    /// The model's notes on the rows of `table`, with names and labels.
-    fn named(&self, notes: &[kriging::Note], table: &Series) -> Vec<Note> {
-        let name = |node| self.graph.name(node).into_owned();
-        notes.iter().map(|note| Note::from_model(note, table, &name)).collect()
     }
 
     fn series(&self, values: &[f64]) -> Result<Series, Error> {
