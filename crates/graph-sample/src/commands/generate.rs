@@ -13,13 +13,13 @@ use super::info::Counts;
 use crate::console::Console;
 use crate::error::Error;
 use crate::flags::positive;
-use crate::outputs::{self, Format, Output, extension};
+use crate::outputs::{self, Format, Output, Target, extension};
 
 /// Draw a random connected graph
 #[derive(Args)]
 #[command(after_help = "\
-The extension of FILE picks the format: .csv or .txt for an edge list, .graphml for GraphML with
-coordinates, and Matrix Market otherwise. With -o, --format also prints the graph's counts.
+The extension of FILE picks the format: .csv, .tsv or .txt for an edge list, .graphml for GraphML
+with coordinates, and .mtx or none for Matrix Market. With -o, --format also prints its counts.
 
 Examples:
   graph-sample generate sensor --nodes 1000 --seed 7 -o sensor.graphml
@@ -59,7 +59,8 @@ type Writer = fn(&Graph, &mut dyn Write) -> io::Result<()>;
 
 pub fn run(args: &Generate, console: &Console) -> Result<(), Error> {
     let (model, write, file) = (model(args)?, writer(args)?, args.output.file());
-    outputs::check(&[], &[file])?;
+    let endings = ["mtx", "mm", "csv", "tsv", "edges", "edgelist", "graphml", "xml"];
+    outputs::check(&[], &[Target::text("-o", file, &endings)])?;
     console.stage("generating the graph");
     let graph = model.generate(args.nodes, &mut gsp_core::stream(args.seed, &["graph"]))?;
     outputs::deliver(Staged::default(), file, console, |out| write(&graph, out))?;
@@ -100,13 +101,12 @@ fn writer(args: &Generate) -> Result<Writer, Error> {
         None => "mtx".to_owned(),
     };
     match args.output.file().map_or_else(by_format, |path| extension(path)).as_str() {
-        "csv" | "txt" | "edges" | "edgelist" => Ok(write_edge_list),
+        "csv" | "tsv" | "txt" | "edges" | "edgelist" => Ok(write_edge_list),
         "graphml" | "xml" => Ok(write_graphml),
-        other @ ("json" | "geojson" | "xlsx" | "mat" | "npz" | "npy" | "gz" | "gml" | "gexf") => {
-            Err(Error::Usage(format!(
-                "a graph cannot be written as {other}: give -o a file that ends in .mtx, .csv or .graphml"
-            )))
-        }
+        "json" => Err(Error::Usage(
+            "a graph cannot be written as json: give -o a file that ends in .mtx, .csv or .graphml"
+                .into(),
+        )),
         _ => Ok(|graph, out| write_matrix_market(graph.laplacian(), out)),
     }
 }

@@ -9,7 +9,7 @@ fn generate_writes_one_graph_in_every_format() {
     let folder = Folder::new();
     let counts = folder.json("generate sensor --nodes 80 --seed 3 -o g.mtx");
     assert_eq!((&counts["nodes"], &counts["components"]), (&json!(80), &json!(1)));
-    for name in ["g.csv", "g.graphml"] {
+    for name in ["g.csv", "g.tsv", "g.graphml"] {
         assert_eq!(folder.run(&format!("generate sensor --nodes 80 --seed 3 -o {name}")), "");
         assert_eq!(folder.json(&format!("info {name}")), counts);
     }

@@ -15,9 +15,16 @@ const STEPS_PER_CHECK: usize = 4;
 
 type Operator<'a> = dyn Fn(&[f64]) -> Result<Vec<f64>, Error> + 'a;
 
+/// Takes the kernel as `FnOnce`, since `FnMut` would be called through a shim that is compiled
+/// without vector instructions.
+#[inline(always)]
+fn vectorized(kernel: impl FnOnce()) {
+    pulp::Arch::new().dispatch(kernel);
+}
+
 /// Removes the components along orthonormal `directions`.
 pub(super) fn orthogonalize(vector: &mut [f64], directions: &[Vec<f64>]) {
-    pulp::Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             for direction in directions {
