@@ -5,9 +5,12 @@ use std::sync::LazyLock;
 
 use graphs::Graph;
 use graphs::io::{
-    GraphOptions, TableOptions, read_graph, read_nodes, read_signals_with, read_sites,
-    write_edge_list, write_graphml,
+    GraphOptions, Signals, Source, TableOptions, parse_signals, parse_table, read_graph,
+    read_nodes, read_signals_with, read_sites, write_edge_list, write_graphml,
 };
+// The reader turns that library's panics into errors, but a fuzzer stops at each.
+use series::cells::parquet_file::is_parquet;
+use series::{Series, Summary};
 
 /// Calls `read` on a file with this content.
 pub fn in_file<T>(content: &[u8], read: impl FnOnce(&Path) -> T) -> T {
@@ -18,6 +21,9 @@ pub fn in_file<T>(content: &[u8], read: impl FnOnce(&Path) -> T) -> T {
 
 /// Reads a graph. One that is accepted must be finite, and must survive being written and read.
 pub fn check_graph(content: &[u8], options: &GraphOptions) {
+    if is_parquet(content) {
+        return;
+    }
     let Ok(loaded) = in_file(content, |path| read_graph(path, options)) else { return };
     let graph = loaded.value;
     assert!(graph.nodes() > 0);
@@ -44,21 +50,54 @@ static GRAPHS: LazyLock<[Graph; 5]> = LazyLock::new(|| {
     })
 });
 
+/// Readings must fit their graph, and be written with their own rows and with one more.
+fn check_signals(signals: &Signals, graph: &Graph) {
+    assert!(signals.snapshots() > 0 && signals.series().nodes() == graph.nodes());
+    assert!(signals.values().iter().all(|value| !value.is_infinite()));
+    assert!(signals.own_names().is_none_or(|names| names.len() == graph.nodes()));
+    assert!(Summary::of(signals.series()).readings <= signals.values().len());
+    signals.write_like(graph, signals.values(), &mut Vec::new()).expect("to memory");
+    if let Some(&[first, .., last]) = signals.series().times() {
+        let middle = vec![first + last.duration_since(first) / 2];
+        let row = Series::new(signals.snapshot(0).to_vec(), graph.nodes()).expect("a row");
+        assert_eq!(signals.with_series(row.with_times(middle).expect("a time")).snapshots(), 1);
+    }
+}
+
+/// Reads the parts between form feeds as files that are joined, with a graph and without one.
+pub fn check_joined(content: &[u8], options: &TableOptions) {
+    let file = |(part, name): (&[u8], &str)| Source::new(name, part.to_vec());
+    let parts = content.split(|&byte| byte == 0x0c).zip(["a.csv", "b.csv", "x.csv"]);
+    let sources: Vec<Source> = parts.map(file).collect();
+    if sources.iter().any(|source| is_parquet(source.bytes())) {
+        return;
+    }
+    series::readings::has_times(&sources[0], 2, options);
+    if let Ok(loaded) = parse_signals(sources.clone(), &GRAPHS[0], options) {
+        check_signals(&loaded.value, &GRAPHS[0]);
+    }
+    if let Ok(loaded) = parse_table(sources, options) {
+        check_signals(&loaded.value.1, &loaded.value.0);
+    }
+}
+
 /// Reads a file as readings, as nodes and as sites. What is accepted must fit the graph.
 pub fn check_table(content: &[u8], options: &TableOptions) {
+    if is_parquet(content) {
+        return;
+    }
     in_file(content, |path| {
         for graph in &*GRAPHS {
             if let Ok(nodes) = read_nodes(path, graph, options) {
                 assert!(nodes.value.iter().all(|&node| node < graph.nodes()));
             }
             if let Ok(signals) = read_signals_with(path, graph, options) {
-                let signals = signals.value;
-                assert!(signals.snapshots() > 0);
-                assert!(signals.values().iter().all(|value| !value.is_infinite()));
-                assert!(signals.own_names().is_none_or(|names| names.len() == graph.nodes()));
-                signals.write_like(graph, signals.values(), &mut Vec::new()).expect("to memory");
+                check_signals(&signals.value, graph);
             }
             if let Ok(sites) = read_sites(path, graph, options) {
+                for name in sites.value.columns() {
+                    drop(sites.value.covariate(name));
+                }
                 for amounts in sites.value.columns().flat_map(|name| sites.value.amounts(name)) {
                     assert_eq!(amounts.len(), graph.nodes());
                     assert!(amounts.iter().all(|amount| (0.0..f64::INFINITY).contains(amount)));

@@ -4,6 +4,7 @@
 
 const NAMES: [&str; 7] =
     ["indices.npy", "indptr.npy", "format.npy", "shape.npy", "data.npy", "row.npy", "col.npy"];
+const GEOMETRIC: [&str; 3] = ["edge_index.npy", "edge_weight.npy", "pos.npy"];
 const READINGS: [&str; 3] = ["speed.npy", "names.npy", "ids.npy"];
 
 libfuzzer_sys::fuzz_target!(|content: &[u8]| {
@@ -14,5 +15,6 @@ libfuzzer_sys::fuzz_target!(|content: &[u8]| {
         graphs_fuzz::archive(&Vec::from_iter(names.iter().copied().zip(arrays.iter().copied())))
     };
     graphs_fuzz::check_graph(&archive(&NAMES), &Default::default());
+    graphs_fuzz::check_graph(&archive(&GEOMETRIC), &Default::default());
     graphs_fuzz::check_table(&archive(&READINGS), &Default::default());
 });

@@ -9,7 +9,12 @@ const COLUMNS: [&str; 4] =
 libfuzzer_sys::fuzz_target!(|content: &[u8]| {
     let mut options = TableOptions::default();
     graphs_fuzz::check_table(content, &options);
+    graphs_fuzz::check_joined(content, &options);
     options.columns = COLUMNS[content.len() % 4].parse().expect("columns");
     options.missing = ["0,T", "none", "inf"][content.len() % 3].parse().expect("spellings");
+    options.filter = ["", "kind=x", "2=a"][content.len() / 4 % 3].parse().expect("a filter");
+    options.ignore = ["", "a", "1,kind"][content.len() / 12 % 3].parse().expect("columns");
+    options.allows_no_readings = true;
     graphs_fuzz::check_table(content, &options);
+    graphs_fuzz::check_joined(content, &options);
 });

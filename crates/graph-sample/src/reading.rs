@@ -7,6 +7,7 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use graphs::io::{DateOrder, GraphOptions, OptionError, ReadAs, Repeats, Symmetrize, TableOptions};
+use series::options::columns::Role;
 
 const GRAPH: &str = "Reading the graph";
 const TABLES: &str = "Reading tables";
@@ -45,7 +46,7 @@ pub struct GraphFile {
     #[arg(long, value_name = "WHAT", conflicts_with = "points", help_heading = GRAPH)]
     #[arg(value_parser = one_of::<ReadAs>(&["edges", "matrix"]))]
     read_as: Option<ReadAs>,
-    /// Which column is node, x, y, z, latitude, longitude, source, target, time or value
+    /// Which column is node, x, y, z, latitude, longitude, feature, source, target, time or value
     #[arg(long, value_name = "ROLE=HEADING,…", help_heading = TABLES)]
     #[arg(value_parser = checked::<graphs::io::Columns>)]
     columns: Vec<String>,
@@ -88,6 +89,15 @@ impl GraphFile {
         (options.filter, options.ignore) = (joined(&self.filter), joined(&self.ignore));
         options.encoding = self.encoding.clone();
         options
+    }
+
+    /// Whether a flag is given that only a graph's file has a use for.
+    pub fn is_told_to_be_a_graph(&self) -> bool {
+        let mut plain = GraphOptions::default();
+        let given = self.graph_options();
+        (plain.encoding, plain.columns) = (given.encoding.clone(), given.columns.clone());
+        (plain.filter, plain.ignore) = (given.filter.clone(), given.ignore.clone());
+        given != plain || given.columns.choice(Role::Source).is_some()
     }
 
     pub fn table_options(&self) -> TableOptions {

@@ -41,6 +41,7 @@ mod series;
 #[doc(hidden)]
 pub mod sites;
 mod spelling;
+mod summary;
 pub mod timeline;
 mod times;
 mod values;
@@ -59,6 +60,7 @@ pub use readings::{Form, parse_series, read_series};
 pub use series::{Series, ShapeError};
 pub use sites::{Covariate, Sites};
 pub use spelling::{Cell, Number, guard_cell, unguard_cell};
+pub use summary::Summary;
 pub use times::parse_times;
 pub use values::gaps::mark_gaps;
 

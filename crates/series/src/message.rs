@@ -26,7 +26,9 @@ impl Setting {
     /// As a command takes it: `--read-as edges`.
     pub fn flag(&self) -> String {
         match &self.value {
-            Some(value) if value.contains(' ') => format!("--{} '{value}'", self.option),
+            Some(value) if value.contains([' ', '*', '(']) => {
+                format!("--{} '{value}'", self.option)
+            }
             Some(value) => format!("--{} {value}", self.option),
             None => format!("--{}", self.option),
         }

@@ -19,6 +19,7 @@ use crate::roles::point_columns::PointColumns;
 use crate::words::headings;
 use crate::words::headings::{NODE, OF_A_SITE, has_word, is_naming_heading};
 use crate::words::number::{is_text, whole_number};
+use crate::words::time::time_columns;
 
 /// Named points, as a file has them.
 pub struct Points {
@@ -55,20 +56,19 @@ pub fn read_points(
         notes,
         |mut grid, notes| {
             grid.trim();
-            let mut points = read(&grid, chosen, notes)?;
-            points.attributes.kind_of_lines = text.lines;
-            Ok(points)
+            read(&grid, text.lines, chosen, notes)
         },
     )
 }
 
-fn read(grid: &Grid, chosen: &Columns, notes: &mut Notes) -> Result<Points, Fault> {
-    let layout = point_columns::find(grid, chosen, notes)?;
+fn read(grid: &Grid, lines: Lines, chosen: &Columns, notes: &mut Notes) -> Result<Points, Fault> {
+    let layout = point_columns::find(grid, lines, chosen, notes)?;
     let first_other = (0..grid.columns()).find(|column| !layout.axes.columns.contains(column));
     let body = body(grid, layout.header, first_other.as_slice(), |_| false, notes);
     let mut numbers = grid.numbers();
     let places = body.clone().map(|row| place(grid, row, &layout.axes, &mut numbers));
-    let places = places.collect::<Result<Vec<_>, _>>()?;
+    let mut places = places.collect::<Result<Vec<_>, _>>()?;
+    erase_placeholders(&mut places);
     numbers.finish(notes)?;
 
     let (label, rows) = naming(grid, &layout, body.clone(), &places, chosen, notes);
@@ -78,7 +78,7 @@ fn read(grid: &Grid, chosen: &Columns, notes: &mut Notes) -> Result<Points, Faul
     };
     let dimensions = layout.axes.columns.len();
     let places = || rows.iter().map(|row| &places[row - body.start]);
-    let values = places().flatten().flat_map(|place| &place[..dimensions]).copied().collect();
+    let values = places().flatten().flatten().copied().collect();
     let left_out: Vec<usize> =
         places().enumerate().filter(|(_, place)| place.is_none()).map(|(at, _)| at).collect();
     if let Some(&first) = left_out.first() {
@@ -89,9 +89,80 @@ fn read(grid: &Grid, chosen: &Columns, notes: &mut Notes) -> Result<Points, Faul
             some_of(left_out.iter().map(|&position| names.of(position)))
         ));
     }
-    let attributes = attributes(grid, &layout, label, &rows);
+    let attributes = Attributes { kind_of_lines: lines, ..attributes(grid, &layout, label, &rows) };
     let is_degrees = layout.axes.is_degrees;
     Ok(Points { names, dimensions, values, is_degrees, left_out, attributes })
+}
+
+/// Takes away the place of a point at −9999 or the like, far outside the others.
+fn erase_placeholders(places: &mut [Option<Vec<f64>>]) {
+    let is_nines = |value: f64| {
+        [999.0, 9999.0, 99_999.0, 999_999.0, 9_999_999.0].contains(&value.abs().trunc())
+    };
+    let dimensions = places.iter().flatten().next().map_or(0, Vec::len);
+    for axis in 0..dimensions.min(3) {
+        let others = places.iter().flatten().map(|place| place[axis]).filter(|&x| !is_nines(x));
+        let (low, high) =
+            others.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+        // Coordinates in metres are often above any placeholder, and then never negative.
+        let is_apart = |x: f64| {
+            low < high
+                && ((low - x).max(x - high) > 5.0 * (high - low) || (x < 0.0 && low > high - low))
+        };
+        for place in places.iter_mut() {
+            place.take_if(|place| is_nines(place[axis]) && is_apart(place[axis]));
+        }
+    }
+}
+
+/// Each name's row at the place that most of its rows have, if the table is in long form: one of
+/// the `candidates` and its times tell the rows apart. The result starts with that column.
+fn moved_stations(
+    grid: &Grid,
+    (top, body): (&[&str], Range<usize>),
+    candidates: &[usize],
+    places: &[Option<Vec<f64>>],
+    notes: &mut Notes,
+) -> Option<(usize, Vec<usize>)> {
+    let times = Some(time_columns(top, true)).filter(|times| !times.is_empty())?;
+    let tells_apart = |&&column: &&usize| {
+        let cells =
+            |row: usize| Vec::from_iter(times.iter().chain([&column]).map(|&c| grid.cell(row, c)));
+        let mut seen = HashMap::new();
+        !times.contains(&column)
+            && body.clone().zip(places).all(|(row, place)| {
+                !grid.cell(row, column).is_empty()
+                    && *seen.entry(cells(row)).or_insert(place) == place
+            })
+    };
+    let column = *candidates.iter().find(tells_apart)?;
+    let (mut names, mut index_of) = (Vec::<Vec<usize>>::new(), HashMap::new());
+    for row in body.clone() {
+        let index = *index_of.entry(grid.cell(row, column)).or_insert(names.len());
+        names.resize_with(names.len().max(index + 1), Vec::new);
+        names[index].push(row);
+    }
+    // A list of stations has the day on which each was opened, and few names twice.
+    (2 * names.len() <= body.len()).then_some(())?;
+    let (place_of, mut moved) = (|row: &usize| &places[row - body.start], Vec::new());
+    let usual_row = |mut rows: Vec<usize>| {
+        let first = rows[0];
+        rows.retain(|row| place_of(row).is_some());
+        rows.sort_by(|a, b| {
+            place_of(a).partial_cmp(place_of(b)).unwrap_or(std::cmp::Ordering::Equal)
+        });
+        let at_places = || rows.chunk_by(|a, b| place_of(a) == place_of(b));
+        moved.extend(at_places().nth(1).map(|_| grid.cell(first, column)));
+        at_places().max_by_key(|rows| (rows.len(), rows.last())).map_or(first, |rows| rows[0])
+    };
+    let rows = names.into_iter().map(usual_row).collect();
+    if !moved.is_empty() {
+        notes.doubted(format!(
+            "the coordinates of {} change: took those of most rows, or else the last",
+            some_of(moved)
+        ));
+    }
+    Some((column, rows))
 }
 
 /// The columns that may name the points, the likeliest first.
@@ -121,7 +192,7 @@ fn naming(
     grid: &Grid,
     layout: &PointColumns,
     body: Range<usize>,
-    places: &[Option<[f64; 3]>],
+    places: &[Option<Vec<f64>>],
     chosen: &Columns,
     notes: &mut Notes,
 ) -> (Option<usize>, Vec<usize>) {
@@ -151,6 +222,11 @@ fn naming(
     };
     let mut usable = candidates.iter().filter_map(|&column| Some((column, first_rows(column)?)));
     let Some(mut best) = usable.next() else {
+        if let Some((label, rows)) =
+            moved_stations(grid, (&top, body.clone()), &candidates, places, notes)
+        {
+            return (Some(label), rows);
+        }
         // Names that repeat are refused by the caller. A region that repeats is no name.
         let is_meant = |&column: &usize| {
             !layout.is_told_by_headings

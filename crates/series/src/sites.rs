@@ -214,7 +214,10 @@ fn rows_of_nodes(
     let (header, names) =
         named.map_or_else(|| (0, by_words().or_else(by_index)), |(row, c)| (row, Some(c)));
     if grid.cells(header).all(|cell| is_number(cell) || lookup.is_node(cell)) {
-        refuse!(at grid.line(header), "the columns have no headings: add a header, such as node,cost");
+        refuse!(
+            at grid.line(header),
+            "the columns have no headings: add a header, such as node,cost"
+        );
     }
     let is_name = |cell: &str| is_text(cell) && lookup.is_node(cell);
     let body = body(grid, Some(header), names.as_slice(), is_name, notes);

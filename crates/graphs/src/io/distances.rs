@@ -4,8 +4,17 @@ use gsp_core::{Edge, ensure_memory};
 use series::stages::{Fault, Notes, count};
 use series::{Number, Setting, message};
 
-use super::entries::Weights;
 use super::points::DEFAULT_NEIGHBOURS;
+
+/// What a file says of its weights.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Weights {
+    /// It has none, so all are 1.
+    Absent,
+    /// They are numbers without a heading, which might as well be distances.
+    Unnamed,
+    Named,
+}
 
 /// A distance of 0 counts as this share of the shortest other one.
 const FLOOR: f64 = 0.1;

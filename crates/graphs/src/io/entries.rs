@@ -7,6 +7,7 @@ use series::stages::{Fault, Notes, count, quoted};
 use series::{Number, Setting, message, refuse};
 
 use super::distances;
+use super::distances::Weights;
 use super::merge::{Merged, Tally, merge_pairs};
 use super::options::{GraphOptions, Repeats};
 use crate::limits::{MAX_EDGES, MAX_NODES};
@@ -26,16 +27,6 @@ pub(super) enum Listing {
     Coordinates,
     /// A matrix: (j, i) is zero, unless one triangle is empty.
     Matrix,
-}
-
-/// What a file says of its weights.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Weights {
-    /// It has none, so all are 1.
-    Absent,
-    /// They are numbers without a heading, which might as well be distances.
-    Unnamed,
-    Named,
 }
 
 /// A graph as its file lists it.
@@ -70,7 +61,9 @@ pub(super) fn check_square(rows: u64, columns: u64) -> Result<(), Fault> {
         refuse!(
             "the matrix is {rows} × {columns}, but an adjacency matrix is square. If its rows \
              are coordinates, use ";
-            Setting::new("points")
+            Setting::new("points");
+            "; if they are pairs of nodes, ";
+            Setting::to("read-as", "edges")
         );
     }
     Ok(())
@@ -204,7 +197,9 @@ impl Entries {
             refuse!(
                 "{} ({} in all). A weight says how alike two nodes are: remove these edges or \
                  make them positive. If this is a Laplacian, give the adjacency matrix instead; \
-                 for only the pattern of a matrix, set ", self.describe(edge), count(negative.count, "negative weight");
+                 for only the pattern of a matrix, set ",
+                self.describe(edge),
+                count(negative.count, "negative weight");
                 Setting::to("weights", "none")
             );
         }
@@ -243,12 +238,18 @@ impl Entries {
         match (symmetrize, example.filter(|_| asymmetric > 0), unequal_repeats.first) {
             (None, Some((edge, back)), _) => refuse!(
                 "the weights are asymmetric for {} of nodes: {}, and back it is {}. The graph \
-                 must be undirected: set ", count(asymmetric, "pair"), self.describe((edge.0, edge.1, shown(edge.2))), Number(shown(back));
+                 must be undirected: set ",
+                count(asymmetric, "pair"),
+                self.describe((edge.0, edge.1, shown(edge.2))),
+                Number(shown(back));
                 Setting::to("symmetrize", "mean")
             ),
             (None, _, Some((edge, other))) => refuse!(
                 "{} and also {} ({} in all). List each edge once, or say what its repeats weigh \
-                 in ", self.describe((edge.0, edge.1, shown(edge.2))), Number(shown(other)), count(unequal_repeats.count, "such edge");
+                 in ",
+                self.describe((edge.0, edge.1, shown(edge.2))),
+                Number(shown(other)),
+                count(unequal_repeats.count, "such edge");
                 Setting::to("repeats", "sum|mean|max")
             ),
             (Some(_), Some(_), _) => {

@@ -3,9 +3,12 @@
 mod binary;
 mod edge_tables;
 mod gaps;
+mod geometry;
 mod graph_text;
+mod headers;
 mod hostile;
 mod in_memory;
+mod joined;
 mod long_form;
 mod names;
 mod other_formats;
@@ -13,6 +16,7 @@ mod points;
 mod published;
 mod signals;
 mod sites;
+mod times;
 
 use std::path::Path;
 

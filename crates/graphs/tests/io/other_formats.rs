@@ -133,7 +133,6 @@ fn other_formats_are_named_with_a_way_to_convert_them() {
     for (content, format, remedy) in [
         (&b"[JUNCTIONS]\n;ID Elev\nJ1 10\n"[..], "EPANET", "wntr"),
         (b"% a case\nfunction mpc = tiny\nmpc.bus = [\n", "MATPOWER", "loadcase"),
-        (b"PAR1\x15\x04\0", "Parquet", "to_csv"),
         (b"\x89HDF\r\n\x1a\n\0", "HDF5", "h5py"),
         (b"BZh91AY&SY\0", "bzip2", "unpack it"),
         (b"\xfd7zXZ\0\0", "xz", "unpack it"),

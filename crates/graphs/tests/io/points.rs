@@ -86,7 +86,7 @@ pub fn places(loaded: Result<Loaded<Graph>, ReadError>) -> String {
     format!("{}{}", if positions.is_degrees() { "°" } else { "" }, Vec::from_iter(all).join("; "))
 }
 
-fn chosen(text: &str, columns: &str) -> Result<Loaded<Graph>, ReadError> {
+pub fn chosen(text: &str, columns: &str) -> Result<Loaded<Graph>, ReadError> {
     read_with(text, |o| (o.points, o.columns) = (true, columns.parse().unwrap()))
 }
 

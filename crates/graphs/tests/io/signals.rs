@@ -2,7 +2,8 @@
 
 use graphs::Graph;
 use graphs::io::{
-    Loaded, ReadError, Signals, TableOptions, read_nodes, read_signals, read_signals_with,
+    Loaded, ReadError, Signals, Source, TableOptions, parse_signals, read_nodes, read_signals,
+    read_signals_with,
 };
 use gsp_core::Laplacian;
 
@@ -29,6 +30,18 @@ pub fn signals_with(
     let mut options = TableOptions::default();
     (options.columns, options.missing) = (columns.parse().unwrap(), missing.parse().unwrap());
     in_file(content, |path| read_signals_with(path, graph, &options))
+}
+
+/// Reads files, each a name and its content, as one table.
+pub fn read_all(
+    files: &[(&str, impl AsRef<[u8]>)],
+    graph: &Graph,
+    set: impl FnOnce(&mut TableOptions),
+) -> Result<Loaded<Signals>, ReadError> {
+    let mut options = TableOptions::default();
+    set(&mut options);
+    let sources = files.iter().map(|(name, content)| Source::new(name, content.as_ref().to_vec()));
+    parse_signals(sources.collect(), graph, &options)
 }
 
 pub fn shown(signals: Result<Loaded<Signals>, ReadError>) -> String {

@@ -18,18 +18,39 @@ pub fn is_geojson(text: &str) -> bool {
     text.trim_start().starts_with(['{', '`', '/']) && text.contains("\"FeatureCollection\"")
 }
 
-/// Whether a coordinate reference system is longitude and latitude in degrees: CRS84, or one of
-/// EPSG's geographic systems, which are numbered from 4000.
+/// The geographic systems in version 11.022 of the EPSG dataset. No range holds a projected one.
+const GEOGRAPHIC: &str = "\
+    3819-3824 3888-3889 3901-3906 4001-4025 4027-4036 4040-4047 4052-4055 4074-4081 4097-4216 \
+    4218-4388 4463-4466 4469-4470 4472 4475-4483 4490 4555-4558 4600-4646 4657-4765 4801-4811 \
+    4813-4821 4823-4824 4883-5013 5132 5228-5233 5245-5246 5251-5252 5263-5264 5318 5323-5324 \
+    5340-5342 5353-5354 5359-5360 5364-5365 5370-5381 5392-5393 5451 5464 5467 5488-5489 \
+    5498-5500 5524-5527 5545-5546 5554-5556 5560-5561 5592-5593 5598 5628 5681 5698-5699 \
+    5707-5708 5830-5835 5845-5857 5885-5886 5942-5976 6134-6135 6144-6190 6207 6310-6311 \
+    6318-6325 6349 6364-6365 6649-6668 6696-6700 6705-6706 6782-6783 6871 6881-6883 6892-6894 \
+    6917 6927 6979-6983 6986-6990 7034-7042 7072-7073 7084-7088 7133-7139 7372-7373 7400-7423 \
+    7657-7686 7797-7798 7816 7843-7844 7880-7881 7885-7886 7900-7956 8042-8043 8085-8086 \
+    8231-8255 8349-8351 8360-8370 8399-8431 8449 8542-8545 8684-8685 8694-8818 8860-8902 \
+    8906-8907 8912-8949 8972-9019 9053-9140 9147-9148 9152-9153 9183-9184 9248 9251 9253 9267 \
+    9286-9294 9299 9306-9309 9332-9333 9364 9368-9372 9374 9379-9384 9388 9403 9422-9453 \
+    9457-9470 9474-9475 9500-9547 9656-9657 9695-9696 9701-9707 9711 9714-9715 9723-9739 9742 \
+    9754-9758 9762-9763 9767-9785 9866 9870-9871 9881-9893 9897-9939 9944 9948-9964 9968-9969 \
+    9973-9974 9978-10158 10162-10178 10184-10185 10189-10191 10195-10196 10200-10204 10208-10209 \
+    10213-10214 10218-10219 10223-10224 10228-10229 10236-10237 10241-10249 10252 10256 10260 \
+    10265 10268 10272 10276-10277 10281-10284 10293-10305 10307-10312 10318-10328 10345-10414 \
+    10468 10472-10475 10486-10507 10545-10571 10605-10606 10623 10627-10628 10633-10660 \
+    10670-10673 10679-10687";
+
+/// Whether a coordinate reference system is longitude and latitude in degrees.
 pub fn is_geographic(crs: &str) -> bool {
     let crs = crs.trim().to_lowercase();
-    let code = crs.rsplit([':', '/']).next().and_then(|code| code.parse().ok());
-    crs.contains("crs84")
-        || crs.contains("longlat")
+    let code = crs.rsplit([':', '/']).next().and_then(|code| code.parse::<u32>().ok());
+    let holds_code = |range: &str| {
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        Some((first.parse().ok()?..=last.parse().ok()?).contains(&code?))
+    };
+    ["crs84", "crs83", "crs27", "longlat"].iter().any(|name| crs.contains(name))
         || crs == "wgs84"
-        || code.is_some_and(|code: u32| {
-            (4100..4400).contains(&code)
-                || [4490, 4612, 4617, 4619, 4674, 6318, 6668, 7844].contains(&code)
-        })
+        || GEOGRAPHIC.split(' ').any(|range| holds_code(range) == Some(true))
 }
 
 /// Tab-separated text: the coordinates, the properties, and each feature's id.

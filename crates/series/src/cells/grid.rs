@@ -30,6 +30,7 @@ struct Block<'a> {
     owned: Vec<String>,
     lines: Vec<usize>,
     doubtful_comment: usize,
+    doubtful_comments: usize,
 }
 
 /// A table's cells, in rows of one length.
@@ -40,6 +41,8 @@ pub struct Grid<'a> {
     /// The cells that are stored for a row, of which the first `columns` count.
     stride: usize,
     columns: usize,
+    /// The file's columns that were dropped, in ascending order.
+    dropped: Vec<usize>,
     pub expects_commas: bool,
 }
 
@@ -122,7 +125,8 @@ impl<'a> Block<'a> {
             check_length(&row, table, stride)?;
             block.push(&mut row, stride)?;
         }
-        Ok(Self { doubtful_comment: rows.doubtful_comment, ..block })
+        let Rows { doubtful_comment, doubtful_comments, .. } = rows;
+        Ok(Self { doubtful_comment, doubtful_comments, ..block })
     }
 
     #[inline]
@@ -149,19 +153,14 @@ fn check_length(row: &Row, table: &Table, columns: usize) -> Result<(), Fault> {
 }
 
 impl<'a> Grid<'a> {
-    pub fn new(table: &Table<'a>, notes: &mut Notes) -> Result<Self, Fault> {
-        Self::with_commented_header(table, |_| false, notes)
-    }
-
-    /// As [`Grid::new`], with a comment above the table as its first row if `accept` likes it.
-    pub fn with_commented_header(
+    /// The cells of `table`, below a `header` that is not one of its rows, if there is one.
+    pub fn new(
         table: &Table<'a>,
-        accept: impl Fn(&[Cow<str>]) -> bool,
+        header: Option<Row<'a>>,
         notes: &mut Notes,
     ) -> Result<Self, Fault> {
-        let has_header = table.sample[0].cells.iter().skip(1).any(|cell| is_text(cell));
-        let header = table.commented_header().filter(|row| !has_header && accept(&row.cells));
         let (mut rows, stride) = (table.rows, table.width.max(table.rows.width));
+        rows.skip_to(table.sample[0].line);
         let mut first = match header {
             Some(header) => header,
             None => first_row(table, &mut rows, stride)?,
@@ -180,12 +179,14 @@ impl<'a> Grid<'a> {
             None => blocks.push(Block::read(rows, table, stride)?),
         }
         let doubtful = blocks.iter().map(|block| block.doubtful_comment).max();
-        table.note_doubtful_comment(doubtful.unwrap_or(0), notes);
+        let all = blocks.iter().map(|block| block.doubtful_comments).sum();
+        table.note_doubtful_comments((all, doubtful.unwrap_or(0)), notes);
         let places = (0..).zip(&blocks).flat_map(|(index, block)| {
             (0..block.lines.len() as u32).map(move |place| [index, place])
         });
         let (rows, expects_commas) = (places.collect(), rows.separator == b';');
-        let mut grid = Self { blocks, rows, stride, columns: stride, expects_commas };
+        let mut grid =
+            Self { blocks, rows, stride, columns: stride, dropped: Vec::new(), expects_commas };
         // Rows that end in a separator have a last column with nothing in it. Without a header,
         // such a column may be a node without readings, so those tables keep it.
         if grid.cells(0).any(is_text) {
@@ -203,6 +204,31 @@ impl<'a> Grid<'a> {
     /// Drops the last columns, as far as they are empty.
     pub fn trim(&mut self) {
         self.columns = self.filled_columns();
+    }
+
+    /// Keeps the rows that pass a test, which sees the grid as it was.
+    pub fn keep_rows(&mut self, mut passes: impl FnMut(&Self, usize) -> bool) {
+        let kept = (0..self.rows()).filter(|&row| passes(self, row));
+        self.rows = kept.map(|row| self.rows[row]).collect();
+    }
+
+    pub fn drop_columns(&mut self, columns: &[usize]) {
+        let kept: Vec<usize> = (0..self.columns).filter(|c| !columns.contains(c)).collect();
+        if kept.len() == self.columns {
+            return;
+        }
+        for row in self.blocks.iter_mut().flat_map(|block| block.spans.chunks_mut(self.stride)) {
+            kept.iter().enumerate().for_each(|(to, &from)| row[to] = row[from]);
+        }
+        self.dropped.extend(Vec::from_iter(columns.iter().map(|&c| self.number(c) - 1)));
+        self.dropped.sort_unstable();
+        self.dropped.dedup();
+        self.columns = kept.len();
+    }
+
+    /// A column's number in the file, from 1.
+    pub fn number(&self, column: usize) -> usize {
+        1 + self.dropped.iter().fold(column, |at, &dropped| at + usize::from(dropped <= at))
     }
 
     pub fn rows(&self) -> usize {
@@ -285,7 +311,7 @@ proptest::proptest! {
     ) {
         let text = format!("p,q,r\n1,2,3\n{}\n", lines.join("\n"));
         let table = Table::new(&text, &mut Notes::new()).unwrap();
-        if let Ok(grid) = Grid::new(&table, &mut Notes::new()) {
+        if let Ok(grid) = Grid::new(&table, None, &mut Notes::new()) {
             let (mut rows, mut row) = (table.rows, Row::default());
             for index in 0..grid.rows() {
                 assert!(rows.next_filled(&mut row).unwrap());

@@ -66,11 +66,22 @@ pub struct Rows<'a> {
     pub width: usize,
     /// The last line that was skipped as a comment although it has a row's cells, or 0.
     pub doubtful_comment: usize,
+    /// How many such lines there were.
+    pub doubtful_comments: usize,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(text: &'a str, separator: u8) -> Self {
-        Self { rest: text, line: 1, separator, width: 0, doubtful_comment: 0 }
+        Self { rest: text, line: 1, separator, width: 0, doubtful_comment: 0, doubtful_comments: 0 }
+    }
+
+    /// Passes over what stands above a line.
+    pub fn skip_to(&mut self, line: usize) {
+        while self.line < line {
+            self.rest = self.rest.split_once('\n').map_or("", |(_, rest)| rest);
+            self.line += 1;
+        }
+        self.doubtful_comments = 0;
     }
 
     /// Reads the next row that is not blank or a comment. False at the end of the text.
@@ -88,6 +99,7 @@ impl<'a> Rows<'a> {
         while self.is_at_comment() {
             if self.comment_is_like_a_row() {
                 self.doubtful_comment = self.line;
+                self.doubtful_comments += 1;
             }
             self.rest = self.rest.split_once('\n').map_or("", |(_, rest)| rest);
             self.line += 1;
@@ -163,7 +175,10 @@ impl<'a> Rows<'a> {
                     let end = at + length + 2;
                     at = skip(end, &is_blank);
                     if bytes.get(at).is_some_and(|&b| !ends_cell(b)) && !(by_spaces && at > end) {
-                        refuse!(at self.line, "text follows a closing quote: write a quote inside a cell as \"\"");
+                        refuse!(
+                            at self.line,
+                            "text follows a closing quote: write a quote inside a cell as \"\""
+                        );
                     }
                     row.cells.push(cell);
                 }

@@ -40,7 +40,13 @@ impl<'a> Table<'a> {
             refuse!("the file holds no rows, only comments or blank lines: export it again");
         }
         let usual = sample.iter().filter(|row| row.cells.len() == rows.width);
-        let titles = title_rows(&sample, usual.map(Row::extent).max().unwrap_or(1));
+        // A Campbell logger's first line describes it, and may have as many cells as the rows.
+        let is_of_logger = sample.len() > 1 && sample[0].cell(0) == "TOA5";
+        let titles = if is_of_logger {
+            1
+        } else {
+            title_rows(&sample, usual.map(Row::extent).max().unwrap_or(1))
+        };
         if titles > 0 {
             let (lines, first) = (count(titles, "line"), quoted(sample[0].cells.join(" ").trim()));
             notes.skipped(format!("skipped {lines} above the table, starting with {first}"));
@@ -68,13 +74,19 @@ impl<'a> Table<'a> {
         Ok(count)
     }
 
-    /// Tells of a comment on `line` that has the cells of a row, unless it is above the table.
-    pub fn note_doubtful_comment(&self, line: usize, notes: &mut Notes) {
-        if line > self.sample[0].line {
-            notes.skipped(format!(
-                "skipped line {line} as a comment, though it has the table's columns. If it starts \
-                 with a name, put that in quotes"
-            ));
+    /// Tells of so many comments that have the cells of a row, unless the last is above the table.
+    pub fn note_doubtful_comments(&self, (comments, last): (usize, usize), notes: &mut Notes) {
+        if last > self.sample[0].line {
+            notes.skipped(match comments {
+                ..2 => format!(
+                    "skipped line {last} as a comment, though it has the table's columns. If it \
+                     starts with a name, put that in quotes"
+                ),
+                _ => format!(
+                    "skipped {comments} rows as comments, the last on line {last}, though they have \
+                     the table's columns. To read them, remove the marks at their start"
+                ),
+            });
         }
     }
 
@@ -83,12 +95,25 @@ impl<'a> Table<'a> {
         Numbers::new(self.rows.separator == b';')
     }
 
-    /// A comment just above the table with a cell for each column, as NumPy writes a header.
-    pub fn commented_header(&self) -> Option<Row<'a>> {
-        let comment = self.preamble.lines().next_back()?.trim_start().strip_prefix(['#', '%'])?;
-        let mut row = Row::default();
-        Rows { rest: comment, line: self.sample[0].line - 1, ..self.rows }.split(&mut row).ok()?;
-        (row.extent() == self.width).then_some(row)
+    /// Those of the `last` comments above the table that have a cell for each column, upwards.
+    pub fn comments_like_rows(&self, last: usize) -> impl Iterator<Item = Row<'a>> {
+        let lines = (1..self.sample[0].line).rev().zip(self.preamble.lines().rev());
+        let comments = lines.filter_map(|(line, text)| {
+            let rest = text.trim_start().strip_prefix(['#', '%'])?.trim_start_matches(['#', '%']);
+            (!rest.trim().is_empty()).then_some(Rows { rest, line, ..self.rows })
+        });
+        comments.take(last).filter_map(|rows| {
+            // A header that was typed by hand may have commas above columns that have spaces.
+            [self.rows.separator, b',', SPACES].into_iter().find_map(|separator| {
+                let mut row = Row::default();
+                Rows { separator, ..rows }.split(&mut row).ok()?;
+                let is_joined =
+                    separator == SPACES && row.cells.iter().any(|cell| cell.ends_with(','));
+                ((self.width..=self.width.max(self.rows.width)).contains(&row.extent())
+                    && !is_joined)
+                    .then_some(row)
+            })
+        })
     }
 }
 
@@ -144,9 +169,15 @@ fn guess_separator(text: &str) -> u8 {
         let is_false = match separator {
             // `1 2<tab>5`
             b'\t' => by_spaces.0 > length && all_words().all(|word| is_number(word)),
-            // `a b 1,5`
+            // `a b 1,5`, but not `Site 1,5` above `Site 2,7`
             b',' => {
+                let is_one_name = by_spaces.0 == 2
+                    && words.len() > 1
+                    && words
+                        .iter()
+                        .all(|row| is_text(row.cell(0)) && row.cell(0) == words[0].cell(0));
                 spaces_split_all
+                    && !is_one_name
                     && all_words().all(|w| {
                         !w.contains(',') || is_number(w) || tuple_length(w) == Some(w.len())
                     })

@@ -1,7 +1,7 @@
 //! Any file of tables as text.
 
 use super::workbook::is_workbook;
-use super::{geojson, workbook};
+use super::{geojson, parquet_file, workbook};
 use crate::fault::{Fault, Lines};
 use crate::files::decode::decode;
 use crate::files::foreign;
@@ -30,6 +30,10 @@ impl Text {
             let (text, sheet) = workbook::to_table(&bytes, options, sheet_option)?;
             sheet.iter().for_each(|sheet| notes.assumed(sheet.clone()));
             return Ok(Self { text, lines: Lines::OfText, sheet });
+        }
+        if parquet_file::is_parquet(&bytes) {
+            let text = parquet_file::to_table(bytes, notes)?;
+            return Ok(Self { text, lines: Lines::OfRows, sheet: None });
         }
         let text = decode(bytes, options.encoding.as_deref(), notes)?;
         let (text, lines) = match geojson::is_geojson(&text) {

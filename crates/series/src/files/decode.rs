@@ -49,7 +49,8 @@ pub fn decode(
                 }
                 let encoding = chosen.or(marked).or(declared).unwrap_or_else(|| {
                     notes.assumed(message!(
-                        "the text is not UTF-8, and was read as Windows-1252. If names look wrong, set ";
+                        "the text is not UTF-8, and was read as Windows-1252. If names look \
+                         wrong, set ";
                         Setting::new("encoding")
                     ));
                     WINDOWS_1252
@@ -105,7 +106,8 @@ fn check_is_text(bytes: &[u8]) -> Result<(), Fault> {
     if memchr::memchr(0, bytes).is_some() {
         refuse!(
             "the file has a zero byte, so it is not text, nor is it in a binary format that is \
-             read here. Save a table as CSV, and a graph as CSV, Matrix Market, GraphML, MATLAB (-v7) or .npz"
+             read here. Save a table as CSV, and a graph as CSV, Matrix Market, GraphML, MATLAB \
+             (-v7) or .npz"
         );
     }
     Ok(())

@@ -33,7 +33,7 @@ pub fn body(
         {
             break;
         }
-        notes.skipped(format!("skipped the units on line {}", grid.line(body.start)));
+        notes.skipped(format!("skipped the units or the like on line {}", grid.line(body.start)));
         body.start += 1;
     }
     while body.len() > 1
@@ -66,6 +66,6 @@ fn is_of_header(grid: &Grid, rows: Range<usize>, keys: &[usize]) -> bool {
     };
     let units = (0..cells.len()).filter(heads_numbers).count();
     is_level
-        || (!has_numbers && (2 * units >= cells.len() || (keys.is_empty() && units > 1)))
+        || (!has_numbers && (2 * units >= cells.len() || units > 1))
         || is_units_row(&cells, if keys.is_empty() { &[0] } else { keys })
 }

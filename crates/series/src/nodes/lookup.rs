@@ -184,8 +184,9 @@ impl<'a> Lookup<'a> {
             None => {}
         }
         // Other signs than these tell names apart, as in `A+` and `A-`.
-        let is_plain = name.chars().all(|c| c.is_alphanumeric() || "._ -".contains(c))
-            && name.trim_matches('-') == name;
+        let is_plain =
+            name.chars().all(|c| c.is_alphanumeric() || c.is_whitespace() || "._-".contains(c))
+                && name.trim_matches('-') == name;
         // R puts an X before a name that does not start with a letter.
         let behind_x = || {
             let rest =

@@ -125,7 +125,11 @@ pub fn naming_column(grid: &Grid, chosen: &Columns, lookup: &Lookup) -> Option<(
                 numbers,
             )
         };
-        let usual = headings::find(&header, headings::NODE);
+        // pandas writes `nodes` over the dates, if that is what it calls its columns.
+        let is_over_dates = |&column: &usize| {
+            matches(column) == Default::default() && grid.holds_dates(column, row + 1..grid.rows())
+        };
+        let usual = headings::find(&header, headings::NODE).filter(|column| !is_over_dates(column));
         let names_across = || header.iter().filter(|cell| lookup.is_node(cell)).count() > 1;
         let others = (0..header.len().min(FIRST_COLUMNS))
             .filter(|&column| is_naming_heading(header[column]))
@@ -164,7 +168,7 @@ pub fn match_places(
     let (mut numbers, mut nodes, mut stray) = (grid.numbers(), Vec::new(), None);
     for row in rows {
         let place = place(grid, row, &axes, &mut numbers)?;
-        let node = place.and_then(|place| at.get_mut(&key(&place))?.pop());
+        let node = place.as_ref().and_then(|place| at.get_mut(&key(place))?.pop());
         stray = stray.or(place.and(node.is_none().then_some(row)));
         nodes.push(node);
     }

@@ -17,6 +17,8 @@ pub enum Role {
     Z,
     Latitude,
     Longitude,
+    /// One of many coordinates.
+    Feature,
     Source,
     Target,
     Time,
@@ -25,13 +27,14 @@ pub enum Role {
     Fact,
 }
 
-const ROLES: [(&str, Role); 10] = [
+const ROLES: [(&str, Role); 11] = [
     ("node", Role::Node),
     ("x", Role::X),
     ("y", Role::Y),
     ("z", Role::Z),
     ("latitude", Role::Latitude),
     ("longitude", Role::Longitude),
+    ("feature", Role::Feature),
     ("source", Role::Source),
     ("target", Role::Target),
     ("time", Role::Time),
@@ -40,9 +43,10 @@ const ROLES: [(&str, Role); 10] = [
 
 /// Which columns play which roles, written `ROLE=HEADING,…`.
 ///
-/// The roles are `node`, `x`, `y`, `z`, `latitude`, `longitude`, `source`, `target`, `time` and
-/// `value`. One choice serves every file of a run, so a role may be given several headings. In a
-/// table without a header, a column is called by its number, from 1.
+/// The roles are `node`, `x`, `y`, `z`, `latitude`, `longitude`, `feature`, `source`, `target`,
+/// `time` and `value`. One choice serves every file of a run, so a role may be given several
+/// headings. In a table without a header, a column is called by its number, from 1. `feature=*`
+/// makes a coordinate of every column of numbers.
 ///
 /// ```
 /// let mut options = series::TableOptions::default();
@@ -73,6 +77,8 @@ impl FromStr for Columns {
 }
 
 /// The columns of a point's coordinates: x, y and z, or longitude and latitude.
+///
+/// Two that are one column share its cells, as in `POINT (5.1 50.2)`.
 pub struct Axes {
     pub columns: Vec<usize>,
     pub is_degrees: bool,
@@ -184,6 +190,12 @@ impl Columns {
     pub fn is_no_axis(&self, column: usize, header: &[impl AsRef<str>]) -> bool {
         self.headed(Role::Value, header).contains(&column)
             || self.all(Role::Fact, header).contains(&column)
+    }
+
+    /// Whether the user has said anything of the coordinates.
+    pub fn has_axes(&self) -> bool {
+        use Role::{Feature, Latitude, Longitude, X, Y, Z};
+        self.0.iter().any(|(role, _)| [X, Y, Z, Latitude, Longitude, Feature].contains(role))
     }
 
     /// The coordinates' columns in another table than the graph's, for which numbers do not hold.

@@ -23,8 +23,12 @@ pub struct Join {
     own_names: Option<Vec<String>>,
     unit: Option<String>,
     /// Without a network: the nodes that the files have named, in their order.
-    pub names: Vec<String>,
+    names: Vec<String>,
     nodes: HashMap<String, u32>,
+    /// Each file's name, and the end of its readings.
+    files: Vec<(String, usize)>,
+    /// The labels of all files together, with those that they share.
+    labels: usize,
 }
 
 impl Join {
@@ -70,6 +74,8 @@ impl Join {
             node: renumbered.as_ref().map_or(node, |nodes| nodes[node as usize]),
             value,
         }));
+        self.files.push((stem(path).to_owned(), self.readings.len()));
+        self.labels += rows.len();
         self.repeats += repeats;
         self.own_names = self.own_names.take().or(layout.own_names).filter(|_| names.is_none());
         if let (Some(earlier), Some(own)) = (&self.unit, &layout.unit)
@@ -115,6 +121,25 @@ impl Join {
             })
         };
         (0..keys[0].cells.len()).map(row_of).collect()
+    }
+
+    /// The nodes that the files named. Where all have one column, under one heading and for the
+    /// same times, that is the quantity and each file is a node.
+    pub fn take_names(&mut self) -> Vec<String> {
+        if self.names.len() == 1 && self.labels > self.rows.len() {
+            self.names.clear();
+            let mut start = 0;
+            for (name, end) in std::mem::take(&mut self.files) {
+                let node =
+                    self.names.iter().position(|known| *known == name).unwrap_or_else(|| {
+                        self.names.push(name);
+                        self.names.len() - 1
+                    });
+                self.readings[start..end].iter_mut().for_each(|reading| reading.node = node as u32);
+                start = end;
+            }
+        }
+        std::mem::take(&mut self.names)
     }
 
     pub fn into_found(self, nodes: usize) -> Found {

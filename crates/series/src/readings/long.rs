@@ -166,11 +166,12 @@ impl Long {
             has_word(&self.headings[column], "type kind channel field key var param measurement")
         };
         if let Some(&column) = columns.iter().find(is_kind) {
+            let first = format!("{}={}", self.headings[column], grid.cell(rows[0].0, column));
             refuse!(
                 "rows of one node and time differ in the column {}, so the readings are not of one \
                  kind. Keep the rows of one with ",
                 quoted(&self.headings[column]);
-                Setting::to("where", format!("{}={}", self.headings[column], grid.cell(rows[0].0, column)));
+                Setting::to("where", first);
                 ", or average them with ";
                 Setting::to("ignore", &self.headings[column])
             );
@@ -178,7 +179,8 @@ impl Long {
         Ok(match columns[..] {
             [] => Message::default(),
             _ => message!(
-                ". They differ in {}: if that tells snapshots apart, name it beside the time in ", self.called(columns.into_iter());
+                ". They differ in {}: if that tells snapshots apart, name it beside the time in ",
+                self.called(columns.into_iter());
                 Setting::to("columns", "time=HEADING,time=HEADING")
             ),
         })

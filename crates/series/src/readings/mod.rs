@@ -5,6 +5,7 @@ mod array;
 mod found;
 mod gather;
 mod join;
+mod kind;
 mod long;
 mod table;
 mod wide;
@@ -21,7 +22,7 @@ use self::wide::read_wide;
 use crate::cells::text::Text;
 use crate::fault::{Fault, ReadError, count};
 use crate::files::source::Source;
-use crate::header::with_grid;
+use crate::header::{check_filter, with_grid};
 use crate::loaded::{Loaded, Notes};
 use crate::message::NoteKind;
 use crate::nodes::lookup::Lookup;
@@ -31,11 +32,11 @@ use crate::options::TableOptions;
 use crate::roles::long_columns;
 use crate::roles::own_nodes::own_nodes;
 use crate::series::Series;
-use crate::words::headings::{VALUE, is_one_of};
 use crate::words::number::is_text;
 
 pub use array::Array;
 pub use found::{Form, Layout};
+pub use kind::has_times;
 pub use table::Readings;
 
 /// Finds the array of readings in a binary file, given a test of a side's length. `None` if the
@@ -107,7 +108,7 @@ pub fn read_readings(
             all = format!("{} and {}", path.display(), count(files - 1, "other file")).into();
         }
     }
-    let (own, mut of_all) = (std::mem::take(&mut join.names), Notes::new());
+    let (own, mut of_all) = (join.take_names(), Notes::new());
     let (nodes, own) = (roster.map_or(own.len(), |roster| roster.nodes), Names::Labels(own));
     let names = roster.map_or(&own, |roster| roster.names);
     let readings = Readings::new(join.into_found(nodes), names, options, &mut of_all)
@@ -153,18 +154,11 @@ impl<'a> Reader<'a> {
         };
         Text::read(bytes, options, notes, |text, notes| {
             with_grid(&text.text, options, names_nodes, notes, |mut grid, notes| {
+                check_filter(&grid, options, notes)?;
                 if known.as_ref().is_none_or(|own| !own.fits(grid.columns())) {
                     grid.trim();
                 }
-                let own = || match own_nodes(&grid, options)? {
-                    // The files of several stations all call their column `value`.
-                    (Names::Labels(names), 1)
-                        if self.is_one_of_several && is_one_of(&names[0], VALUE) =>
-                    {
-                        Ok((Names::Labels(vec![stem(path).to_owned()]), 1))
-                    }
-                    own => Ok(own),
-                };
+                let own = || own_nodes(&grid, options);
                 self.for_nodes(known.as_ref(), own, |own| {
                     let better = better_lookup(own, |lookup| {
                         Evidence::in_table(&grid, &options.columns, lookup)

@@ -43,13 +43,15 @@ fn node_columns(
     lookup: &Lookup,
 ) -> Option<(Option<usize>, Vec<usize>)> {
     let is_named = |cell: &str| is_text(cell) && lookup.is_node(cell);
-    if grid
-        .top_rows()
-        .any(|row| grid.cells(row).filter(|cell| is_named(cell)).collect::<HashSet<_>>().len() > 1)
-    {
+    // A column called `day` is the time, even where an airport is called DAY.
+    let are_headings = grid.cells(0).filter(|cell| is_named(cell)).all(is_time_heading);
+    let names_in = |row: usize| {
+        grid.cells(row).filter(move |cell| is_named(cell) && (row > 0 || !are_headings))
+    };
+    if grid.top_rows().any(|row| names_in(row).collect::<HashSet<_>>().len() > 1) {
         return None;
     }
-    let header = Some(0).filter(|_| !grid.cells(0).any(|cell| is_number(cell) || is_named(cell)));
+    let header = Some(0).filter(|_| !grid.cells(0).any(is_number) && names_in(0).next().is_none());
     // A column's number is for every file of a run, so it counts only with that of the values.
     let numbered = |role| chosen.numbered(role, grid.columns());
     if let (Some(column), Some(_)) = (numbered(Role::Node), numbered(Role::Value)) {
@@ -59,8 +61,19 @@ fn node_columns(
         let cells = grid.sample(column, 0..grid.rows());
         2 * cells.clone().filter(|cell| is_named(cell)).count() >= cells.count()
     };
+    // Whatever its heading, a column that repeats the nodes' own ids holds no readings.
+    let repeats_ids = |&column: &usize| {
+        let (cells, mut seen) = (|| grid.sample(column, 1..grid.rows()), HashSet::new());
+        cells().all(|cell| lookup.is_node(cell))
+            && !grid.down(column, 1..grid.rows()).all(|cell| seen.insert(cell))
+            && !is_time_heading(grid.cell(0, column))
+            && !lookup.is_counting()
+            && (cells().all(|cell| cell.len() > 2)
+                || !lookup.fits(grid.columns() - time_columns(&grid.row(0), true).len()))
+    };
     let headed = naming_column(grid, chosen, lookup).map(|(header, column)| (Some(header), column));
     let named = headed.or_else(|| Some((header, (0..grid.columns()).find(holds_names)?)));
+    let named = named.or_else(|| Some((Some(header?), (0..grid.columns()).find(repeats_ids)?)));
     named.map(|(header, column)| (header, vec![column])).or_else(|| {
         let dimensions = lookup.roster.places?.0;
         let mut axes = chosen.axes_beside(&grid.row(header?))?.columns;
@@ -124,19 +137,22 @@ pub fn find(
     if let (Some(row), []) = (repeat, &long.times[..]) {
         refuse!(
             at grid.line(row),
-            "the node {} is listed twice. Give each node one row, or if this is long form, \
-             name the time among {} in ", quoted(long.node_key(grid, row).join(" ").trim()), long.called(long.others());
+            "the node {} is listed twice. Give each node one row, or if this is long form, name \
+             the time among {} in ",
+            quoted(long.node_key(grid, row).join(" ").trim()),
+            long.called(long.others());
             Setting::to("columns", "time=HEADING")
         );
     }
     let line = grid.line(header.unwrap_or(0));
     chosen.check(&[Role::Time, Role::Value], &long.headings).map_err(|fault| fault.at(line))?;
     let Some(value) = value else {
+        let others = long.others().filter(|c| candidates.contains(c) || candidates.is_empty());
         refuse!(
             at line,
             "in this long form, cannot tell which column holds the readings. Name one of {} \
-             in ", long.called(long.others().filter(|c| candidates.contains(c) || candidates.is_empty()));
-            Setting::to("columns", "value=HEADING")
+             in ", long.called(others);
+            Setting::to("columns", if header.is_some() { "value=HEADING" } else { "value=NUMBER" })
         );
     };
     notes.0.append(&mut skipped.0);

@@ -37,6 +37,12 @@ pub fn match_nodes(
                 options.columns.headed(Role::Time, &header),
                 time_parts(&header[..header.len().min(16)]),
             );
+            // Numbers are for every file of a run, so they count only where they leave the nodes.
+            let numbered = options.columns.all(Role::Time, &vec![""; sheet.series.len().min(16)]);
+            let are_meant = numbered.len() > 1
+                && numbered.iter().all(|&c| c < numbered.len())
+                && lookup.fits(sheet.series.len() - numbered.len());
+            let times = if times.is_empty() && are_meant { numbered } else { times };
             let is_part = |series: usize| {
                 parts.get(series).is_some_and(Option::is_some) && !lookup.is_node(header[series])
             };

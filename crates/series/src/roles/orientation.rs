@@ -11,8 +11,11 @@ use crate::nodes::naming::naming_column;
 use crate::options::columns::{Axes, Columns, Role};
 use crate::options::{Missing, TableOptions};
 use crate::refuse;
-use crate::words::headings::{HEIGHT, has_word, is_naming_heading, is_one_of, is_time_heading};
+use crate::words::headings::{
+    HEIGHT, has_word, is_naming_heading, is_one_of, is_time_heading, is_totals,
+};
 use crate::words::number::{is_missing, is_number, is_text, whole_number};
+use crate::words::time::{is_time_label, time_parts};
 
 /// A table seen as snapshots of *series*: its columns, or its rows if it has a row per node.
 /// A series is a node's readings, or something else such as the time.
@@ -271,6 +274,12 @@ fn by_node<'a>(
     let axes = options.columns.axes_beside(&headings).map_or(Vec::new(), |axes| axes.columns);
     let chosen = options.columns.headed(Role::Value, &headings);
     let is_picks = headings.iter().any(|heading| is_one_of(heading, "rank expectedrmse"));
+    let parts = time_parts(&headings[..headings.len().min(64)]);
+    // Where headings are times, the columns before the first say something else.
+    let dated = || (0..headings.len()).filter(|&column| is_time_label(headings[column]));
+    let first_dated = dated()
+        .next()
+        .filter(|_| dated().count() > 2 || (dated().count() == 2 && headings.len() <= 4));
     let may_be_readings = |&column: &usize| {
         let cells = || grid.down(column, body.clone());
         let is_word = |cell| is_text(cell) && !options.missing.has(cell);
@@ -281,6 +290,8 @@ fn by_node<'a>(
             || (is_picks && has_word(heading(column), OF_PICKS))
             || is_naming_heading(heading(column))
             || is_time_heading(heading(column))
+            || parts.get(column).is_some_and(Option::is_some)
+            || first_dated.is_some_and(|first| column < first || is_totals(heading(column)))
             || (!cells().any(is_number) && cells().any(is_word));
         match chosen[..] {
             [] => !is_fact || (grid.columns() <= 2 && axes.is_empty()),
@@ -301,7 +312,11 @@ fn by_node<'a>(
     }
     let ignored = others().filter(|column| snapshots.binary_search(column).is_err());
     for column in ignored.take(8) {
-        notes.skipped(format!("ignored column {} {}", column + 1, quoted(heading(column))));
+        notes.skipped(format!(
+            "ignored column {} {}",
+            grid.number(column),
+            quoted(heading(column))
+        ));
     }
     Sheet { grid, has_row_per_node: true, names, snapshots, series: body, header }
 }

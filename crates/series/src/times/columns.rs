@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use jiff::Timestamp;
 
-use super::label::{Moment, Order, Spelling, fields, has_open_order, rewrite};
+use super::label::{Order, Spelling, fields, has_open_order};
+use super::moment::Moment;
+use super::style::rewrite;
 use crate::fault::quoted;
 use crate::loaded::Notes;
 use crate::message;
@@ -12,7 +14,7 @@ use crate::message::{Message, Setting};
 use crate::options::DateOrder;
 use crate::words::headings::{has_word, is_one_of};
 use crate::words::number::{is_number, is_text, whole_number};
-use crate::words::time::{TimePart, time_parts};
+use crate::words::time::{TimePart, time_columns, time_parts};
 
 /// Steps count as even if the longest is at most this many of the shortest, as months' are.
 const EVEN: f64 = 1.2;
@@ -27,6 +29,9 @@ pub struct Key {
 
 /// Each row's cells as one label.
 pub fn joined(keys: &[Key]) -> Vec<String> {
+    if let [only] = keys {
+        return only.cells.clone();
+    }
     let label =
         |row: usize| Vec::from_iter(keys.iter().map(|key| key.cells[row].as_str())).join(" ");
     (0..keys.first().map_or(0, |key| key.cells.len())).map(label).collect()
@@ -111,7 +116,8 @@ fn spelling_of(key: &Key, names: Option<TimePart>, finest: Option<TimePart>) -> 
 
 /// The keys that give the time, the most telling first.
 fn parts_of(keys: &[Key]) -> Vec<Part> {
-    let named = time_parts(&Vec::from_iter(keys.iter().map(|key| key.heading.as_str())));
+    let headings: Vec<&str> = keys.iter().map(|key| key.heading.as_str()).collect();
+    let named = time_parts(&headings);
     let (mut parts, mut finest) = (Vec::new(), None);
     for (index, key) in keys.iter().enumerate() {
         let Some(spelling) = spelling_of(key, named[index], finest) else { continue };
@@ -125,22 +131,37 @@ fn parts_of(keys: &[Key]) -> Vec<Part> {
         parts.push((std::cmp::Reverse(rank), Part { key: index, spelling, is_dates_only }));
     }
     parts.sort_by_key(|(rank, _)| *rank);
-    parts.into_iter().map(|(_, part)| part).collect()
+    // A remark may look like a time, as `sun` or the hour of sunrise do.
+    let mut moment = Moment::default();
+    let timed = time_columns(&headings, true);
+    let adds = |(rank, part): &(usize, Part)| {
+        let is_meant = *rank == 0
+            || timed.contains(&part.key)
+            || headings[part.key].is_empty()
+            || timed.is_empty();
+        is_meant
+            && part.moment(keys, 0, Order::DayFirst).map_or(*rank == 0, |own| moment.complete(&own))
+    };
+    parts.into_iter().map(|(_, part)| part).enumerate().filter(adds).map(|(_, part)| part).collect()
 }
 
-/// A row's moment, and how many of the parts added to it.
-fn moment_of(keys: &[Key], parts: &[Part], row: usize, order: Order) -> Option<(Moment, usize)> {
-    let (mut moment, mut used) = (Moment::default(), 0);
-    for part in parts {
-        used += usize::from(moment.complete(&part.moment(keys, row, order)?));
-    }
-    Some((moment, used))
+fn moment_of(keys: &[Key], parts: &[Part], row: usize, order: Order) -> Option<Moment> {
+    parts.iter().try_fold(Moment::default(), |mut moment, part| {
+        moment.complete(&part.moment(keys, row, order)?);
+        Some(moment)
+    })
 }
 
 /// Each row's instant, or else the first row that has none.
 fn instants(keys: &[Key], parts: &[Part], order: Order) -> Result<Vec<Timestamp>, usize> {
-    let instant =
-        |row| moment_of(keys, parts, row, order).and_then(|(m, _)| m.instant()).ok_or(row);
+    let is_one_cell = matches!(parts, [Part { spelling: Spelling::Written, .. }]);
+    let instant = |row: usize| {
+        let usual = is_one_cell.then(|| Moment::of_iso(&keys[parts[0].key].cells[row])).flatten();
+        usual
+            .or_else(|| moment_of(keys, parts, row, order))
+            .and_then(|moment| moment.instant())
+            .ok_or(row)
+    };
     (0..keys[0].cells.len()).map(instant).collect()
 }
 
@@ -185,7 +206,7 @@ pub fn times_of(
             break;
         }
     }
-    let Some((moment, used)) = moment_of(keys, &parts, 0, Order::DayFirst) else {
+    let Some(moment) = moment_of(keys, &parts, 0, Order::DayFirst) else {
         return Ok(note_bad_row(keys, 0, notes));
     };
     let (order, instants) = match (readings.len(), open) {
@@ -194,7 +215,7 @@ pub fn times_of(
         (2.., Some(example)) => likeliest(readings, example, notes)?,
         _ => readings.swap_remove(0),
     };
-    let (is_complete, has_dates) = (used == keys.len(), moment.has_date());
+    let (is_complete, has_dates) = (parts.len() == keys.len(), moment.has_date());
     Ok(Some(Times { instants, is_complete, has_dates, order: Some(order) }))
 }
 
@@ -315,7 +336,7 @@ pub fn labels_for(
             }
             let model =
                 *by_time.get(by_time.partition_point(|&r| known[r] < instant).saturating_sub(1))?;
-            let offset = moment_of(keys, &parts, model, order)?.0.offset()?;
+            let offset = moment_of(keys, &parts, model, order)?.offset()?;
             new.iter_mut().for_each(|key| key.cells.push(String::new()));
             for &Part { key, spelling, is_dates_only } in &parts {
                 let cell = &keys[key].cells[model];
@@ -324,14 +345,14 @@ pub fn labels_for(
                 new[key].cells[row] =
                     rewrite((cell, &fields(cell, spelling, order)?), (shown, offset), padded[key]);
             }
-            (moment_of(&new, &parts, row, order)?.0.instant()? == instant).then_some(())?;
+            (moment_of(&new, &parts, row, order)?.instant()? == instant).then_some(())?;
         }
         Some(new)
     };
     in_style().unwrap_or_else(|| {
         let has_offsets = (0..known.len().min(1))
             .filter_map(|row| moment_of(keys, &parts, row, order))
-            .any(|(m, _)| m.has_offset());
+            .any(|moment| moment.has_offset());
         let iso = |instant: &Timestamp| {
             let text = instant.to_string();
             if has_offsets { text } else { text.trim_end_matches('Z').to_owned() }

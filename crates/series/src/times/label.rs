@@ -1,16 +1,12 @@
-//! One cell of a time: its fields, the instant that they make, and another instant in its style.
+//! The fields in one cell of a time.
 
 use std::ops::Range;
-
-use jiff::civil::{Date, ISOWeekDate, Weekday};
-use jiff::tz::Offset;
-use jiff::{SignedDuration, Timestamp};
 
 use crate::words::number::{is_number, whole_number};
 use crate::words::time::TimePart;
 
 /// How each month's name starts, in English first and then in other European languages.
-const MONTHS: [&str; 12] = [
+pub const MONTHS: [&str; 12] = [
     "january jän ene gen",
     "february fév fev",
     "march mär mrz mrt maa",
@@ -24,7 +20,7 @@ const MONTHS: [&str; 12] = [
     "november",
     "december dez déc dic",
 ];
-const WEEKDAYS: [&str; 7] =
+pub const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 /// The zones whose short names mean one offset in published data, and that offset in hours.
 const ZONES: [(&str, i64); 12] = [
@@ -44,7 +40,7 @@ const ZONES: [(&str, i64); 12] = [
 
 /// What a piece of a cell says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Piece {
+pub enum Piece {
     Number(TimePart),
     MonthName,
     WeekdayName,
@@ -61,9 +57,9 @@ enum Piece {
 
 #[derive(Debug, Clone)]
 pub struct Field {
-    piece: Piece,
-    span: Range<usize>,
-    value: i64,
+    pub piece: Piece,
+    pub span: Range<usize>,
+    pub value: i64,
 }
 
 /// How a column spells its part of the time.
@@ -285,7 +281,11 @@ pub fn fields(cell: &str, spelling: Spelling, order: Order) -> Option<Vec<Field>
             whole(Piece::Unix([1, 1000, 1_000_000, 1_000_000_000].into_iter().find(fits)?), number)
         }
         Spelling::Written => {
-            let is_decimal = cell.contains(['.', ',']) && is_number(cell) && cell.len() != 7;
+            // 03.2024 is a month, and 2024.03 may be a fraction of a year.
+            let is_decimal = cell.contains(['.', ','])
+                && is_number(cell)
+                && !cell.starts_with('0')
+                && cell.find('.') != Some(2);
             if cell.len() > 64 || is_decimal || cell.starts_with('-') {
                 return None;
             }
@@ -305,192 +305,4 @@ pub fn has_open_order(cell: &str) -> bool {
         Some(fields.into_iter().find(|f| f.piece == Piece::Number(TimePart::Month))?.span)
     };
     month(Order::DayFirst) != month(Order::MonthFirst)
-}
-
-/// What the cells of a row say of its time.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Moment {
-    parts: [Option<i64>; TimePart::Second as usize + 1],
-    nanoseconds: i64,
-    offset: Option<i64>,
-    unix: Option<Timestamp>,
-}
-
-impl Moment {
-    pub fn of(fields: &[Field]) -> Self {
-        let mut moment = Self::default();
-        let mut set = |part: TimePart, value| moment.parts[part as usize] = Some(value);
-        let half = fields.iter().find(|field| field.piece == Piece::Half).map(|field| field.value);
-        for &Field { piece, value, ref span } in fields {
-            match (piece, half) {
-                (Piece::Number(TimePart::Year), _) if span.len() <= 2 => {
-                    set(TimePart::Year, value + if value < 69 { 2000 } else { 1900 });
-                }
-                (Piece::Number(TimePart::Hour), Some(half)) => {
-                    set(TimePart::Hour, value % 12 + 12 * half)
-                }
-                (Piece::Number(part), _) => set(part, value),
-                (Piece::MonthName, _) => set(TimePart::Month, value),
-                (Piece::PackedClock, _) => {
-                    set(TimePart::Hour, value / 100);
-                    set(TimePart::Minute, value % 100);
-                }
-                (Piece::Nanoseconds, _) => moment.nanoseconds = value,
-                (Piece::Offset, _) => moment.offset = Some(value),
-                (Piece::Unix(unit), _) => {
-                    let nanoseconds = value % unit * (1_000_000_000 / unit);
-                    moment.unix = Timestamp::new(value / unit, nanoseconds as i32).ok();
-                }
-                (Piece::WeekdayName | Piece::Half, _) => {}
-            }
-        }
-        moment
-    }
-
-    pub fn get(&self, part: TimePart) -> Option<i64> {
-        self.parts[part as usize]
-    }
-
-    /// The shortest part that it has.
-    pub fn finest(&self) -> Option<TimePart> {
-        use TimePart::{Day, Hour, Minute, Month, Second, Year};
-        [Second, Minute, Hour, Day, Month, Year].into_iter().find(|&part| self.get(part).is_some())
-    }
-
-    pub fn has_date(&self) -> bool {
-        self.unix.is_some() || self.get(TimePart::Year).is_some()
-    }
-
-    pub fn is_midnight(&self) -> bool {
-        self.parts[TimePart::Hour as usize..].iter().all(|part| part.unwrap_or(0) == 0)
-    }
-
-    pub fn without_clock(mut self) -> Self {
-        self.parts[TimePart::Hour as usize..].fill(None);
-        self
-    }
-
-    /// Fills what this lacks from `other`. False if that has nothing new.
-    pub fn complete(&mut self, other: &Self) -> bool {
-        if self.unix.is_some() {
-            return false;
-        }
-        let (before, had_day) = (self.parts, self.get(TimePart::Day).is_some());
-        let first = if had_day && self.has_date() && self.get(TimePart::Month).is_some() {
-            TimePart::Hour as usize
-        } else {
-            0
-        };
-        for (own, other) in self.parts.iter_mut().zip(other.parts).skip(first) {
-            *own = own.or(other);
-        }
-        if before[TimePart::Second as usize].is_none() {
-            self.nanoseconds = other.nanoseconds;
-        }
-        (self.offset, self.unix) = (self.offset.or(other.offset), other.unix);
-        before != self.parts || self.unix.is_some()
-    }
-
-    pub fn has_offset(&self) -> bool {
-        self.offset.is_some()
-    }
-
-    pub fn offset(&self) -> Option<Offset> {
-        Offset::from_seconds(self.offset.unwrap_or(0).try_into().ok()?).ok()
-    }
-
-    fn date(&self) -> Option<Date> {
-        use TimePart::{Day, DayOfYear, Minute, Month, Quarter, Week, Year};
-        let Some(year) = self.get(Year) else {
-            // A time of day alone falls on the first day of 1970.
-            let is_clock = self.parts[..TimePart::Hour as usize].iter().all(Option::is_none);
-            return (is_clock && self.get(Minute).is_some()).then(|| Date::constant(1970, 1, 1));
-        };
-        let (year, small) = (year.try_into().ok()?, |value: i64| i8::try_from(value).ok());
-        match [Month, Day, DayOfYear, Week, Quarter].map(|part| self.get(part)) {
-            [Some(month), Some(day), ..] => Date::new(year, small(month)?, small(day)?),
-            [_, _, Some(day), ..] | [None, Some(day), _, None, _] => {
-                Date::new(year, 1, 1).ok()?.with().day_of_year(day.try_into().ok()?).build()
-            }
-            [_, None, _, Some(week), _] => {
-                ISOWeekDate::new(year, small(week)?, Weekday::Monday).map(ISOWeekDate::date)
-            }
-            [Some(month), ..] => Date::new(year, small(month)?, 1),
-            [_, None, _, _, quarter] => Date::new(year, small(3 * quarter.unwrap_or(1) - 2)?, 1),
-            _ => return None,
-        }
-        .ok()
-    }
-
-    /// The instant, if the parts make one. 24:00 is the start of the next day.
-    pub fn instant(&self) -> Option<Timestamp> {
-        if self.unix.is_some() {
-            return self.unix;
-        }
-        let clock = [TimePart::Hour, TimePart::Minute, TimePart::Second];
-        let [hour, minute, second] = clock.map(|part| self.get(part).unwrap_or(0));
-        (hour <= 24 && minute <= 60 && second <= 60).then_some(())?;
-        let since =
-            SignedDuration::new(3600 * hour + 60 * minute + second, self.nanoseconds as i32);
-        self.offset()?.to_timestamp(self.date()?.at(0, 0, 0, 0)).ok()?.checked_add(since).ok()
-    }
-}
-
-/// `model`, whose `fields` are given, rewritten for another `instant` at the same offset.
-pub fn rewrite(
-    (model, fields): (&str, &[Field]),
-    (instant, offset): (Timestamp, Offset),
-    is_padded: bool,
-) -> String {
-    let time = offset.to_datetime(instant);
-    let has = |piece| fields.iter().any(|field| field.piece == piece);
-    let mut fields: Vec<&Field> = fields.iter().filter(|field| !field.span.is_empty()).collect();
-    fields.sort_by_key(|field| field.span.start);
-    let (mut text, mut end) = (String::new(), 0);
-    for Field { piece, span, .. } in fields {
-        let (old, length) = (&model[span.clone()], span.len());
-        let width = if is_padded || old.starts_with('0') { length } else { 1 };
-        let name = |name: &str| {
-            let name = if length == 3 { &name[..3] } else { name };
-            let is_upper = !old.contains(char::is_lowercase);
-            if is_upper { name.to_uppercase() } else { name[..1].to_uppercase() + &name[1..] }
-        };
-        let number = |value: i64| format!("{value:0width$}");
-        let week = time.date().iso_week_date();
-        let year = if has(Piece::Number(TimePart::Week)) { week.year() } else { time.year() };
-        text += &model[end..span.start];
-        text += &match *piece {
-            Piece::Number(part) => match part {
-                TimePart::Year if length <= 2 => format!("{:02}", year % 100),
-                TimePart::Year => number(year.into()),
-                TimePart::Quarter => number(i64::from(time.month() + 2) / 3),
-                TimePart::Month => number(time.month().into()),
-                TimePart::Week => number(week.week().into()),
-                TimePart::DayOfYear => number(time.day_of_year().into()),
-                TimePart::Day => number(time.day().into()),
-                TimePart::Hour if has(Piece::Half) => number(i64::from(time.hour() + 11) % 12 + 1),
-                TimePart::Hour => number(time.hour().into()),
-                TimePart::Minute if length < model.len() => format!("{:02}", time.minute()),
-                TimePart::Minute => number(time.minute().into()),
-                TimePart::Second if length < model.len() => format!("{:02}", time.second()),
-                TimePart::Second => number(time.second().into()),
-            },
-            Piece::MonthName => {
-                name(MONTHS[time.month() as usize - 1].split(' ').next().unwrap_or(""))
-            }
-            Piece::WeekdayName => name(WEEKDAYS[time.weekday().to_monday_zero_offset() as usize]),
-            Piece::Nanoseconds => {
-                let digits = format!("{:09}", time.subsec_nanosecond());
-                format!("{:0<length$}", digits.trim_end_matches('0'))
-            }
-            Piece::Half => if time.hour() < 12 { "AM" } else { "PM" }.to_owned(),
-            Piece::PackedClock => number(100 * i64::from(time.hour()) + i64::from(time.minute())),
-            Piece::Unix(unit) => {
-                (instant.as_nanosecond() / i128::from(1_000_000_000 / unit)).to_string()
-            }
-            Piece::Offset => String::new(),
-        };
-        end = span.end;
-    }
-    text + &model[end..]
 }

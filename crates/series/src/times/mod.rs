@@ -3,6 +3,8 @@
 mod columns;
 pub mod jitter;
 mod label;
+mod moment;
+mod style;
 
 use jiff::Timestamp;
 

@@ -43,7 +43,10 @@ impl Parser<'_> {
             _ if is_missing(cell) || self.missing.has(cell) => {}
             _ => refuse!(
                 at line,
-                "{} in column {} is {}: write a plain number, or if it marks a gap, list it in ", quoted(cell), column + 1, if parsed.is_some() { "not finite, or too large" } else { "not a number" };
+                "{} in column {} is {}: write a plain number, or if it marks a gap, list it in ",
+                quoted(cell),
+                self.grid.number(column),
+                parsed.map_or("not a number", |_| "not finite, or too large");
                 Setting::to("missing", "TEXT,…")
             ),
         }

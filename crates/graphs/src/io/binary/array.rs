@@ -1,17 +1,20 @@
 //! A binary file's matrices: choosing one, and reading it as entries or as points.
 
 use gsp_core::ensure_memory;
-use series::files::bytes::Values;
+use series::files::bytes::{Scalar, Values};
 use series::files::foreign;
 use series::nodes::roster::Names;
 use series::points::Points;
 use series::stages::{Fault, Notes, quoted, some_of};
+use series::words::headings::is_one_of;
 use series::{Setting, refuse};
 
 use crate::Positions;
 use crate::io::content::Content;
+use crate::io::distances::Weights;
 use crate::io::entries::{Entries, Listing, check_size, check_square};
-use crate::io::options::GraphOptions;
+use crate::io::options::{GraphOptions, ReadAs};
+use crate::limits::MAX_NODES;
 
 /// What GSPBOX, PyGSP, the SuiteSparse collection and NetworkX call the nodes' coordinates.
 pub(super) const COORDINATE_NAMES: [&str; 5] = ["coords", "coord", "coordinates", "xy", "pos"];
@@ -50,14 +53,114 @@ pub(super) struct Variables<'a> {
     pub(super) vectors: Vec<(String, Matrix<'a>)>,
     /// NumPy's vectors of text.
     pub(super) texts: Vec<(String, Vec<String>)>,
+    /// NumPy's arrays of more dimensions than two.
+    pub(super) cubes: Vec<Cube>,
     /// The number of a matrix' first row.
     pub(super) first: usize,
 }
 
 impl<'a> Variables<'a> {
     pub(super) fn of(matrices: Vec<(String, Matrix<'a>)>, first: usize) -> Self {
-        Self { matrices, vectors: Vec::new(), texts: Vec::new(), first }
+        Self { matrices, vectors: Vec::new(), texts: Vec::new(), cubes: Vec::new(), first }
     }
+}
+
+/// An array of three dimensions or more, which is not read.
+pub(super) struct Cube {
+    /// Empty in an `.npy` file.
+    pub(super) name: String,
+    pub(super) shape: Vec<usize>,
+}
+
+impl Cube {
+    /// Says how to make a matrix that keeps the axis whose length `is_nodes`.
+    pub(super) fn refusal(&self, is_nodes: &dyn Fn(usize) -> bool) -> Fault {
+        let Self { name, shape } = self;
+        let mut axes: Vec<usize> = (0..shape.len()).collect();
+        axes.sort_by_key(|&axis| std::cmp::Reverse((is_nodes(shape[axis]), shape[axis])));
+        let behind_first =
+            shape[1..].iter().try_fold(1usize, |all, &length| all.checked_mul(length));
+        let index = (0..shape.len()).map(|axis| if axes[..2].contains(&axis) { ":" } else { "0" });
+        let cut = match !is_nodes(shape[axes[0]]) && behind_first.is_some_and(is_nodes) {
+            true => format!(".reshape({}, -1)", shape[0]),
+            false => format!("[{}]", Vec::from_iter(index).join(", ")),
+        };
+        let member = if name.is_empty() { String::new() } else { format!("[{}]", quoted(name)) };
+        Fault::new(format!(
+            "the array has shape {shape:?}, and a matrix has two dimensions. Save the one that \
+             you mean, such as numpy.save(\"matrix.npy\", numpy.load(file){member}{cut})"
+        ))
+    }
+}
+
+/// PyTorch Geometric's list of edges, if the file has one: two rows of integers, or their transpose
+/// under such a name.
+pub(super) fn edge_index(
+    variables: &Variables,
+    options: &GraphOptions,
+    notes: &mut Notes,
+) -> Result<Option<Entries>, Fault> {
+    let is_wanted = options.read_as == Some(ReadAs::Edges);
+    let is_list = |(name, matrix): &&(String, Matrix)| {
+        let is_named = is_one_of(name, "edgeindex edges edgelist");
+        let is_whole = !matches!(matrix.values.scalar, Scalar::Single | Scalar::Double);
+        let is_alone =
+            variables.matrices.len() == 1 && is_whole && matrix.rows == 2 && matrix.columns > 2;
+        let has_other =
+            || variables.matrices.iter().any(|(_, m)| m.rows == m.columns && m.rows > 2);
+        matrix.is_dense()
+            && (matrix.rows == 2 || matrix.columns == 2)
+            && options.variable.as_ref().map_or_else(
+                || is_wanted || is_alone || (is_named && !has_other()),
+                |wanted| wanted == name && (is_wanted || matrix.rows != matrix.columns),
+            )
+    };
+    let is_meant = !options.points && options.read_as != Some(ReadAs::Matrix);
+    let Some((_, matrix)) = variables.matrices.iter().find(is_list).filter(|_| is_meant) else {
+        return Ok(None);
+    };
+    let (ends, first) = (matrix.dense()?, variables.first);
+    let edges = ends.len() / 2;
+    let is_node =
+        |end: &f64| end.fract() == 0.0 && (first as f64..(MAX_NODES + first) as f64).contains(end);
+    if ends.is_empty() || !ends.iter().all(is_node) {
+        refuse!(
+            "a list of edges holds the numbers of nodes, from {first}, and this array has \
+             others: correct it"
+        );
+    }
+    let beside = |names: &str| {
+        variables
+            .vectors
+            .iter()
+            .chain(&variables.matrices)
+            .find(|(name, _)| is_one_of(name, names))
+            .map(|(_, matrix)| matrix)
+    };
+    let weights = beside("edgeweight edgeweights weight weights")
+        .filter(|m| m.is_dense() && m.values.len() == edges && !options.ignores_weights());
+    // A node without edges is known only from the arrays that have a row for each.
+    let declared = beside("x pos").map_or(0, |matrix| matrix.rows);
+    let nodes =
+        declared.max(ends.iter().fold(0.0, |most: f64, &end| most.max(end)) as usize + 1 - first);
+    check_size(nodes as u64, edges as u64)?;
+    let end = |edge: usize, end: usize| {
+        (ends[if matrix.rows == 2 { end * edges + edge } else { 2 * edge + end }] as usize - first)
+            as u32
+    };
+    let list = (0..edges)
+        .map(|edge| (end(edge, 0), end(edge, 1), weights.map_or(1.0, |w| w.values.get(edge))));
+    notes.assumed(format!(
+        "read the {} × {} array as the two ends of each edge",
+        matrix.rows, matrix.columns
+    ));
+    let mut entries =
+        Entries::new(nodes, Names::Numbered { first }, Listing::Edges, list.collect());
+    entries.weights = if weights.is_some() { Weights::Named } else { Weights::Absent };
+    let places = beside("pos").filter(|points| points.rows == nodes);
+    entries.positions =
+        places.and_then(|points| Positions::cartesian(points.columns, points.places().ok()?).ok());
+    Ok(Some(entries))
 }
 
 impl Matrix<'_> {
@@ -126,10 +229,15 @@ impl Matrix<'_> {
     }
 
     fn places(&self) -> Result<Vec<f64>, Fault> {
-        if !self.could_be_points() {
+        // A square matrix is far likelier a graph than as many points as features.
+        if !self.could_be_points()
+            && (!self.is_dense() || self.columns < 2 || self.rows <= self.columns)
+        {
             refuse!(
-                "the matrix is {} × {}, but coordinates are a dense matrix of 2 or 3 columns. For \
-                 an adjacency matrix, leave out ", self.rows, self.columns;
+                "the matrix is {} × {}, but coordinates are a dense matrix with a row for each \
+                 point. For an adjacency matrix, leave out ",
+                self.rows,
+                self.columns;
                 Setting::new("points")
             );
         }
@@ -163,7 +271,10 @@ pub(super) fn choose(
     notes: &mut Notes,
 ) -> Result<Content, Fault> {
     let suits = |matrix: &Matrix| match options.points {
-        true => matrix.could_be_points(),
+        true if variables.iter().any(|(_, other)| other.could_be_points()) => {
+            matrix.could_be_points()
+        }
+        true => matrix.is_dense() && (4..matrix.rows).contains(&matrix.columns),
         false => matrix.rows == matrix.columns && matrix.rows > 1,
     };
     let wanted = options.variable.as_deref();
@@ -205,7 +316,8 @@ pub(super) fn choose(
             );
         }
         _ => refuse!(
-            "the file holds several matrices that could be the graph: {}. Name one with ", some_of(candidates.iter().map(|(name, _)| name));
+            "the file holds several matrices that could be the graph: {}. Name one with ",
+            some_of(candidates.iter().map(|(name, _)| name));
             Setting::to("variable", "NAME")
         ),
     };

@@ -1,4 +1,4 @@
-//! MATLAB, NumPy and SciPy files.
+//! MATLAB, NumPy, SciPy and PLY files.
 //!
 //! They are parsed here, on borrowed bytes, so that every size that a file declares is checked
 //! against the bytes that it has before anything is allocated.
@@ -7,14 +7,15 @@ mod array;
 
 mod matlab;
 mod numpy;
+mod ply;
 mod readings;
 
+use self::array::Variables;
 use series::cells::workbook::is_workbook;
 use series::files::zip;
 use series::readings::Array;
 use series::stages::{Fault, Notes};
 
-use self::array::Variables;
 use super::content::Content;
 use super::options::GraphOptions;
 
@@ -41,9 +42,19 @@ pub(super) fn read(
     options: &GraphOptions,
     notes: &mut Notes,
 ) -> Result<Option<Content>, Fault> {
-    open(bytes, |Variables { matrices, first, .. }| match &matrices[..] {
-        [(name, only)] if name.is_empty() => only.content(first, options),
-        _ => array::choose(&matrices, first, options, notes),
+    if ply::is_ply(bytes) {
+        return Ok(Some(Content::Points(ply::read(bytes, options)?)));
+    }
+    open(bytes, |variables| {
+        let Variables { matrices, first, cubes, .. } = &variables;
+        match (array::edge_index(&variables, options, notes)?, &matrices[..], cubes.first()) {
+            (Some(entries), ..) => Ok(Content::Entries(entries)),
+            (_, [], Some(cube)) => {
+                Err(cube.refusal(&|length| cube.shape.iter().filter(|&&l| l == length).count() > 1))
+            }
+            (_, [(name, only)], _) if name.is_empty() => only.content(*first, options),
+            _ => array::choose(matrices, *first, options, notes),
+        }
     })
 }
 

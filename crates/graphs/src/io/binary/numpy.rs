@@ -6,7 +6,7 @@ use series::files::zip;
 use series::refuse;
 use series::stages::{Fault, quoted};
 
-use super::array::{Matrix, Storage, Variables};
+use super::array::{Cube, Matrix, Storage, Variables};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -65,15 +65,25 @@ impl<'a> Array<'a> {
         Ok(Values { bytes: self.data, scalar, big_endian: self.kind.starts_with('>') })
     }
 
+    /// The shape, from which axes of length 1 are taken until two are left.
+    fn sides(&self) -> Vec<usize> {
+        let mut sides = self.shape.clone();
+        while let (3.., Some(axis)) = (sides.len(), sides.iter().rposition(|&side| side == 1)) {
+            sides.remove(axis);
+        }
+        sides
+    }
+
+    fn cube(&self, name: &str) -> Option<Cube> {
+        (self.sides().len() > 2).then(|| Cube { name: name.to_owned(), shape: self.shape.clone() })
+    }
+
     fn matrix(&self) -> Result<Matrix<'a>, Fault> {
         let values = self.values()?;
-        let (rows, columns) = match self.shape[..] {
+        let (rows, columns) = match self.sides()[..] {
+            [rows, columns] => (rows, columns),
             [columns] => (1, columns),
-            [rows, columns] | [rows, columns, 1] => (rows, columns),
-            _ => refuse!(
-                "the array has shape {:?}: save a matrix, with two dimensions, such as a[:, :, 0]",
-                self.shape
-            ),
+            _ => refuse!("the array is a single number: save a matrix"),
         };
         Ok(Matrix { rows, columns, storage: Storage::Dense { by_rows: self.by_rows }, values })
     }
@@ -96,7 +106,11 @@ impl<'a> Array<'a> {
 }
 
 pub(super) fn open_npy(bytes: &[u8]) -> Result<Variables<'_>, Fault> {
-    Ok(Variables::of(vec![(String::new(), Array::parse(bytes)?.matrix()?)], 0))
+    let array = Array::parse(bytes)?;
+    Ok(match array.cube("") {
+        Some(cube) => Variables { cubes: vec![cube], ..Variables::of(Vec::new(), 0) },
+        None => Variables::of(vec![(String::new(), array.matrix()?)], 0),
+    })
 }
 
 pub(super) fn open_npz<T>(
@@ -113,7 +127,8 @@ pub(super) fn open_npz<T>(
     }
     if files.is_empty() {
         refuse!(
-            "this is a ZIP archive, and no .npz or .xlsx: unpack it, and give the file that it holds"
+            "this is a ZIP archive, and no .npz or .xlsx: unpack it, and give the file that it \
+             holds"
         );
     }
     let mut arrays = Vec::new();
@@ -130,6 +145,10 @@ pub(super) fn open_npz<T>(
     }
     let mut variables = Variables::of(Vec::new(), 0);
     for (name, array) in &arrays {
+        if let Some(cube) = array.cube(name) {
+            variables.cubes.push(cube);
+            continue;
+        }
         match (array.matrix(), &array.shape[..]) {
             (Ok(vector), [_]) => variables.vectors.push((name.to_string(), vector)),
             (Ok(matrix), _) => variables.matrices.push((name.to_string(), matrix)),

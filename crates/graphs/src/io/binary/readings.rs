@@ -6,7 +6,7 @@ use series::words::headings;
 use series::words::headings::{is_naming_heading, is_one_of, is_time_heading};
 use series::{Setting, refuse};
 
-use super::array::{COORDINATE_NAMES, Matrix, Variables};
+use super::array::{COORDINATE_NAMES, Cube, Matrix, Variables};
 
 pub(super) fn choose(
     variables: &Variables,
@@ -37,6 +37,16 @@ pub(super) fn choose(
         matrix.is_dense() && !is_other && (is_nodes(matrix.rows) || is_nodes(matrix.columns))
     };
     let named: Vec<_> = all().filter(|(name, _)| Some(name.as_str()) == wanted).collect();
+    let is_meant =
+        |cube: &&Cube| wanted.map_or(all().all(|array| !suits(&array)), |name| name == cube.name);
+    if let Some(cube) = variables
+        .cubes
+        .iter()
+        .find(is_meant)
+        .or(variables.cubes.first().filter(|_| all().count() == 0))
+    {
+        return Err(cube.refusal(&is_nodes));
+    }
     let candidates = match all().count() {
         1 => all().collect(),
         _ if named.is_empty() => all().filter(suits).collect(),

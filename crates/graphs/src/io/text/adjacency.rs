@@ -67,8 +67,9 @@ pub(super) fn shape(
             return Ok(None);
         }
         refuse!(
-            "the table has {} and {}, but an adjacency matrix is square, apart from labels \
-             in its first row and column. For an edge list, add a header that names source, target and weight",
+            "the table has {} and {}, but an adjacency matrix is square, apart from labels in \
+             its first row and column. For an edge list, add a header that names source, target \
+             and weight",
             count(table.count_rows(usize::MAX)?, "row"),
             count(table.width, "column")
         );

@@ -14,7 +14,7 @@ use series::{Columns, Setting, refuse};
 use super::edge_ends::{check_first_two, chosen_ends, named_ends};
 use super::edge_weights;
 use super::edge_weights::{Attribute, dict_items, is_dict};
-use crate::io::entries::Weights;
+use crate::io::distances::Weights;
 use crate::io::options::GraphOptions;
 
 /// Which cells of a row mean what.
@@ -96,7 +96,7 @@ pub(super) fn find(
             table.sample[row].line
         ));
     }
-    let commented = table.commented_header().filter(|row| edge_ends(&row.cells).is_some());
+    let commented = table.comments_like_rows(1).find(|row| edge_ends(&row.cells).is_some());
     let header = header_row.map(|row| &table.sample[row]).or(commented.as_ref());
     let top = header.unwrap_or(&table.sample[0]);
     let chosen = chosen_ends(top, &options.columns).map_err(|fault| fault.at(top.line))?;

@@ -122,7 +122,8 @@ pub(super) fn named_ends(
     };
     let [from, to] = ends.map(|end| quoted(header.cell(end)));
     notes.assumed(message!(
-        "read line {} as a header, with edges from {from} to {to}. For other ends, set ", header.line;
+        "read line {} as a header, with edges from {from} to {to}. For other ends, set ",
+        header.line;
         Setting::to("columns", "source=…,target=…");
         ", by heading or by number"
     ));

@@ -57,7 +57,7 @@ pub(super) fn read(
         true => reader.add_commented(table, notes)?,
         false => rows.doubtful_comment,
     };
-    table.note_doubtful_comment(doubtful, notes);
+    table.note_doubtful_comments((1, doubtful), notes);
     let Reader { layout, labels, numbers, mut list, unweighted } = reader;
     numbers.finish(notes)?;
     if list.is_empty() {

@@ -32,7 +32,8 @@ pub(super) fn choose(
     let chosen = match &options.weights {
         Some(wanted) => match names.iter().position(|name| name.eq_ignore_ascii_case(wanted)) {
             None => refuse!(
-                "edges have no column or attribute {}: set ", quoted(wanted);
+                "edges have no column or attribute {}: set ",
+                quoted(wanted);
                 Setting::to("weights", "none");
                 format!("{}{}", if names.is_empty() { "" } else { ", or to one of " }, some_of(&names))
             ),

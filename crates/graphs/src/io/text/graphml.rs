@@ -13,7 +13,8 @@ use series::{Setting, refuse};
 use super::edge_weights;
 use super::edge_weights::{Attribute, truth};
 use super::graphml_nodes::{Fact, Nodes};
-use crate::io::entries::{Entries, Listing, Weights, check_size};
+use crate::io::distances::Weights;
+use crate::io::entries::{Entries, Listing, check_size};
 use crate::io::options::GraphOptions;
 
 /// What a `<key>` declares its data to be.
@@ -123,7 +124,8 @@ impl Parser<'_> {
             Event::Start(element) => {
                 if self.open.len() >= MAX_NESTING {
                     refuse!(
-                        "elements are nested deeper than the limit of {MAX_NESTING}: flatten the graph"
+                        "elements are nested deeper than the limit of {MAX_NESTING}: flatten the \
+                         graph"
                     );
                 }
                 let open = self.start(&element)?;

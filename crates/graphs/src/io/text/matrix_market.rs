@@ -10,7 +10,8 @@ use series::stages::{Fault, Notes, quoted};
 use series::{Setting, refuse};
 
 use crate::io::content::Content;
-use crate::io::entries::{Entries, Listing, Weights, check_size, check_square};
+use crate::io::distances::Weights;
+use crate::io::entries::{Entries, Listing, check_size, check_square};
 
 /// Marks the slot of a line without an entry.
 const NO_ENTRY: Edge = (u32::MAX, 0, 0.0);
@@ -237,7 +238,11 @@ fn array(
     let lines = (first_line..).zip(text.lines()).filter(|(_, text)| !is_blank_or_comment(text));
     for (line, word) in lines.flat_map(|(n, text)| text.split_whitespace().map(move |w| (n, w))) {
         if column == columns {
-            refuse!(at line, "there are more values than a {nodes} × {columns} array holds: correct the size line");
+            refuse!(
+                at line,
+                "there are more values than a {nodes} × {columns} array holds: correct the size \
+                 line"
+            );
         }
         let Some(value) = number(word) else {
             refuse!(at line, "{} is not a number: correct it", quoted(word));

@@ -5,11 +5,14 @@ mod edge_columns;
 mod edge_ends;
 mod edge_list;
 mod edge_weights;
+mod foreign_lists;
 mod graphml;
 mod graphml_nodes;
 mod labels;
 mod matrix_market;
+mod neighbours;
 
+use self::foreign_lists::check_neighbour_lists;
 use series::cells::table::Table;
 use series::cells::text::Text;
 use series::fault::Lines;
@@ -59,7 +62,10 @@ fn parse(whole: &Text, options: &GraphOptions, notes: &mut Notes) -> Result<Cont
         );
     }
     if options.read_as.is_none() {
-        foreign::check_neighbour_lists(start)?;
+        if let Some(entries) = neighbours::read(text, notes)? {
+            return Ok(Content::Entries(entries));
+        }
+        check_neighbour_lists(start)?;
     }
     let table = Table::new(text, notes)?;
     let names_ends = edge_ends::names_ends(&table, &options.columns);

@@ -1,10 +1,13 @@
 """Writes the binary fixtures beside this file: one weighted path in many storages, and readings."""
 
-from datetime import datetime
+import struct
+from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 import openpyxl  # type: ignore[import-untyped]
+import pandas as pd  # type: ignore[import-untyped]
 import scipy.io  # type: ignore[import-untyped]
 import scipy.sparse as sp  # type: ignore[import-untyped]
 
@@ -58,3 +61,42 @@ for name, rows in SHEETS.items():
     for row in rows:
         sheet.append(row)
 book.save(HERE / "book.xlsx")
+
+PAIRS = np.array([[0, 1, 1, 2, 2, 3], [1, 0, 2, 1, 3, 2]])
+np.save(HERE / "edge_index.npy", PAIRS)
+np.savez(
+    HERE / "geometric.npz", edge_index=PAIRS, edge_weight=PATH[tuple(PAIRS)], x=np.ones((5, 1))
+)
+np.save(HERE / "features.npy", np.arange(30, dtype="float32").reshape(6, 5) ** 2)
+np.save(HERE / "cube.npy", np.arange(40.0).reshape(5, 2, 4))
+np.save(HERE / "cube_cut.npy", np.load(HERE / "cube.npy")[:, 0, :])
+
+LONG = pd.DataFrame(
+    {
+        "time": pd.to_datetime(["2024-03-01 11:00+01:00"] * 2 + ["2024-03-01 10:00+01:00"]),
+        "station": pd.Categorical(["St Ann", "b", "St Ann"]),
+        "value": np.array([0.3, np.nan, 0.1], dtype="float32"),
+        "tags": [[1], [], [2, 3]],
+    }
+)
+LONG.to_parquet(HERE / "long.parquet", row_group_size=2)
+LONG.to_parquet(HERE / "zstd.parquet", compression="zstd")
+DAYS = [date(2024, 1, 31), date(2024, 2, 1)]
+WIDE = {"b": pd.array([None, 4], dtype="Int64"), "St Ann": [Decimal("-1.25"), Decimal("3.00")]}
+pd.DataFrame(WIDE, index=DAYS).to_parquet(HERE / "wide.parquet", compression=None)
+PLACES = [struct.pack("<BIdd", 1, 1, *place) for place in [(5.5, 50), (6, 51.25)]]
+pd.DataFrame({"name": ["a", "b"], "geometry": PLACES}).to_parquet(HERE / "points.parquet")
+
+# pandas merges the cells of an index that has several levels, and of such a header.
+with pd.ExcelWriter(HERE / "levels.xlsx", engine="openpyxl") as writer:
+    INDEX = pd.MultiIndex.from_product([DAYS, ["a", "b"]], names=["date", "node"])
+    pd.DataFrame({"value": [1, 2, 3, 4]}, index=INDEX).to_excel(writer, sheet_name="Long")
+    HEADER = pd.MultiIndex.from_product([["heat", "damp"], ["a", "b"]], names=["kind", "node"])
+    ROWS = [[1, 2, 70, 80], [3, 4, 75, 85]]
+    pd.DataFrame(ROWS, pd.Index(DAYS, name="date"), HEADER).to_excel(writer, sheet_name="Wide")
+    pd.DataFrame({"time": [1], "a": [5], "b": ["=B2*2"]}).to_excel(
+        writer, sheet_name="Formula", index=False
+    )
+pd.DataFrame({"time": [1], "a": [5], "b": ["=B2*2"]}).to_excel(
+    HERE / "zeros.xlsx", engine="xlsxwriter", index=False
+)
