@@ -14,7 +14,8 @@ const TABLES: &str = "Reading tables";
 
 #[derive(Args)]
 pub struct GraphFile {
-    /// Matrix Market, an edge list, an adjacency table, .mat, .npz, .npy, GraphML or coordinates
+    /// Matrix Market, an edge list, an adjacency table, .mat, .npz, .npy, GraphML, GAL or
+    /// coordinates; or a model that fit saved
     pub graph: PathBuf,
     /// The file holds coordinates: join nearest neighbours
     #[arg(long, group = "nearest", help_heading = GRAPH)]

@@ -17,6 +17,7 @@ use crate::options::{Missing, TableOptions};
 use crate::refuse;
 use crate::spelling::unguard_cell;
 use crate::words::headings;
+use crate::words::headings::{LATITUDE, LONGITUDE, has_word, is_one_of};
 use crate::words::number::{Numbers, is_missing, is_number, is_text};
 
 /// A table with a row for each node of a graph.
@@ -79,10 +80,10 @@ impl Sites {
     /// If there is no such column, or a column of numbers has a cell that is none.
     pub fn covariate(&self, column: &str) -> Result<Covariate, ReadError> {
         let axes: Vec<&str> = self.axes.iter().map(|(heading, _)| heading.as_str()).collect();
-        let cells = match (
-            self.read(column, |cell, _| Ok(cell.to_owned())),
-            headings::position(&axes, column),
-        ) {
+        let kind = [LATITUDE, LONGITUDE].into_iter().find(|kind| is_one_of(column, kind));
+        let axis = headings::position(&axes, column)
+            .or_else(|| axes.iter().position(|axis| kind.is_some_and(|kind| has_word(axis, kind))));
+        let cells = match (self.read(column, |cell, _| Ok(cell.to_owned())), axis) {
             (Err(_), Some(axis)) => return Ok(Covariate::Numbers(self.axes[axis].1.clone())),
             (cells, _) => cells?,
         };

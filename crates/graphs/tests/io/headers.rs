@@ -158,6 +158,11 @@ fn covariates_are_numbers_or_categories_and_no_coordinates() {
         assert_eq!(sites.covariate("soil").unwrap(), Covariate::Categories(soils));
         assert_refused(sites.covariate("slope"), "no column is called");
     });
+    in_file("id,site_lat,lon\na,45,7\nb,46,8\n", |path| {
+        let graph = graphs::io::read_points(path, &Default::default()).unwrap().value;
+        let sites = read_sites(path, &graph, &Default::default()).unwrap().value;
+        assert_eq!(sites.covariate("latitude").unwrap(), Covariate::Numbers(vec![45.0, 46.0]));
+    });
     let some = in_file("node,depth\nb,-2\n", |path| {
         read_covariates(path, &labelled(&["a", "b"]), &Default::default())
     });

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::frame::header_line;
 use super::rows::SPACES;
 use super::table::Table;
-use crate::words::number::is_text;
+use crate::words::number::{is_number, is_text};
 use crate::words::time::is_date;
 
 /// No printed table has longer lines.
@@ -41,7 +41,15 @@ pub fn to_table(table: &Table) -> Option<String> {
     let mut header = None;
     if has_header {
         let words: Vec<&str> = first.split_whitespace().collect();
-        let aligned = filled_places(rows())?;
+        let mut aligned = filled_places(rows())?;
+        aligned.dedup_by(|right, left| {
+            let is_one_heading = right.start == left.end + 1
+                && first.contains("  ")
+                && cell_at(first, &(left.end - 1..right.start + 1)).chars().count() == 3
+                && !rows().any(|line| is_number(cell_at(line, right)));
+            left.end = if is_one_heading { right.end } else { left.end };
+            is_one_heading
+        });
         while columns.len() > words.len() && join_a_name(&mut columns, rows().skip(1)).is_some() {}
         // A header that stands over its columns may have spaces in its headings too.
         let is_spaced =

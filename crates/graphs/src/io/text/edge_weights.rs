@@ -53,6 +53,9 @@ pub(super) fn choose(
         None => headings::find(&names, WEIGHT),
     };
     match chosen.map(|index| names[index]) {
+        Some(name) if options.distances && options.weights.is_some() => {
+            notes.routine(format!("took the distances from {}", quoted(name)))
+        }
         Some(name) if options.distances => {
             notes.assumed(format!("took the distances from {}", quoted(name)))
         }
