@@ -162,6 +162,8 @@ pub(crate) struct Solution {
     pub variances: Mat<f64>,
     /// Each snapshot's yᵀQy.
     pub energies: Vec<f64>,
+    /// The mean variance of a sensor given the others.
+    pub among_sensors: f64,
 }
 
 /// What to condition on, and where to predict.
@@ -174,7 +176,7 @@ pub(crate) struct Query<'a> {
 }
 
 impl Query<'_> {
-    /// A posterior of the right shape that holds the readings, and zeros elsewhere.
+    /// A solution of the right shape that holds the readings, and zeros elsewhere.
     fn blank(&self) -> Solution {
         let (rows, table) = (self.sensors.len() + self.targets.len(), self.table);
         let mut values = Mat::zeros(rows, table.values.ncols());
@@ -182,6 +184,7 @@ impl Query<'_> {
         let groups = if self.with_variances { table.groups.len() } else { 0 };
         Solution {
             energies: vec![0.0; values.ncols()],
+            among_sensors: 0.0,
             values,
             variances: Mat::zeros(rows, groups),
         }
@@ -195,7 +198,9 @@ impl Query<'_> {
     ) -> Result<Solution, Error> {
         let system = System::new(covariance.among(self.sensors), mean, exec)?;
         let (table, size) = (self.table, self.sensors.len());
-        let (mut posterior, mut filled) = (self.blank(), table.values.clone());
+        let (mut solution, mut filled) = (self.blank(), table.values.clone());
+        solution.among_sensors =
+            (0..size).map(|i| system.precision[(i, i)].abs().recip()).sum::<f64>() / size as f64;
         for run in table.runs() {
             let groups = &table.groups[run.clone()];
             let spreads = system.fill(groups, &mut filled, exec)?;
@@ -203,7 +208,7 @@ impl Query<'_> {
                 for ((index, group), spread) in run.clone().zip(groups).zip(&spreads) {
                     for (i, &row) in group.gaps.iter().enumerate() {
                         let column = spread.col_as_slice(i);
-                        posterior.variances[(row, index)] = dot(column, column);
+                        solution.variances[(row, index)] = dot(column, column);
                     }
                 }
             }
@@ -214,7 +219,7 @@ impl Query<'_> {
             let mut levels = Vec::with_capacity(columns.len());
             for (t, &column) in columns.iter().enumerate() {
                 let readings = readings.col_as_slice(t);
-                posterior.energies[column] = dot(pulls.col_as_slice(t), readings).max(0.0);
+                solution.energies[column] = dot(pulls.col_as_slice(t), readings).max(0.0);
                 levels.push(dot(&system.level_weights, readings));
             }
             let pieces = exec.map(self.targets.chunks(TARGETS_PER_TASK), |targets| {
@@ -229,18 +234,18 @@ impl Query<'_> {
             for (first, piece) in (size..).step_by(TARGETS_PER_TASK).zip(pieces) {
                 let (values, variances) = piece?;
                 for (t, &column) in columns.iter().enumerate() {
-                    let stored = &mut posterior.values.col_as_slice_mut(column)[first..];
+                    let stored = &mut solution.values.col_as_slice_mut(column)[first..];
                     let pairs = stored.iter_mut().zip(values.col_as_slice(t));
                     pairs.for_each(|(stored, value)| *stored = value + levels[t]);
                 }
                 for (index, own) in run.clone().zip(variances) {
-                    posterior.variances.col_as_slice_mut(index)[first..][..own.len()]
+                    solution.variances.col_as_slice_mut(index)[first..][..own.len()]
                         .copy_from_slice(&own);
                 }
             }
         }
-        posterior.values.as_mut().subrows_mut(0, size).copy_from(&filled);
-        Ok(posterior)
+        solution.values.as_mut().subrows_mut(0, size).copy_from(&filled);
+        Ok(solution)
     }
 }
 

@@ -104,6 +104,11 @@ impl Transform {
         losses.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(plain, |best| best.1)
     }
 
+    /// The bounds that results keep.
+    pub fn bounds(self) -> Bounds {
+        Bounds::Given { low: self.low, high: self.high }
+    }
+
     /// The bounds, unless they are a guess.
     pub fn given_bounds(self) -> Bounds {
         Bounds::Given { low: self.low.filter(|_| !self.is_inferred), high: self.high }

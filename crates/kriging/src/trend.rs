@@ -216,10 +216,9 @@ fn deviations(centred: &Factor, own: &[Own]) -> (Vec<f64>, Vec<f64>) {
         } else {
             f64::NAN
         });
-        noises.push(
-            rest * (kurtosis - 1.0) / (4.0 * (own.count - 1.0).max(0.01))
-                + (SEASONAL_DOUBT * missed).powi(2),
-        );
+        // As the kurtosis nears the count, a variance rests on a single reading.
+        let readings = (own.count - kurtosis).max(0.1 * own.count).max(0.01);
+        noises.push(rest * (kurtosis - 1.0) / (4.0 * readings) + (SEASONAL_DOUBT * missed).powi(2));
         unshared.push(rest * variance);
     }
     // The nodes that were measured best tell how much the true deviations differ.

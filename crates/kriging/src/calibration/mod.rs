@@ -7,7 +7,7 @@ use gsp_core::{Exec, Factor};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use trials::Bench;
-use trials::{Cell, Fold, MOST_PICKS, Rebuilt, USUAL};
+use trials::{Cell, Fold, MOST_PICKS, Rebuilt};
 
 use crate::design::Scaling;
 use crate::error::Error;
@@ -15,7 +15,7 @@ use crate::numbers::median;
 use crate::past::Blend;
 use crate::plan::Plan;
 use crate::snapshots::{Units, standardise};
-use crate::tails::Tails;
+use crate::tails::{GAUSSIAN_END, Tails};
 use crate::transform::{Forecast, Transform};
 
 const FOLDS: usize = 5;
@@ -26,6 +26,9 @@ const UNREAD_STEP: usize = 8;
 /// A stretch far worse than the others, such as a simulation's first hours or a faulty logger's
 /// last, would otherwise decide the blend and the scale alone.
 const WORST_FOLD: f64 = 9.0;
+/// The future is less like the past than a held-out stretch is like those on both sides of it, so
+/// intervals are this much wider than such stretches need.
+const DRIFT: f64 = 1.08;
 /// A snapshot's scale is drawn towards the usual one as if by one of these numbers of readings.
 const FREEDOMS: [f64; 8] = [0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, 1e4];
 
@@ -141,7 +144,11 @@ impl Regime {
             .flat_map(|&trial| snapshots(trial))
             .flat_map(|one| one.cells.iter().map(forecasts(one)));
         let all = Vec::from_iter(all);
-        Ok((Self { design, tails: Forecast::tails(&all), ..regime }, all))
+        let tails = Forecast::tails(&all);
+        // Where a few large nodes set the variance, the many small ones need more than that.
+        let deviation = regime.deviation.clone().times((tails.end / GAUSSIAN_END).max(1.0));
+        let tails = tails.ending_at(DRIFT * tails.end.min(GAUSSIAN_END));
+        Ok((Self { design, deviation, tails, ..regime }, all))
     }
 }
 
@@ -228,11 +235,6 @@ pub(crate) fn choose_transform(
 ) -> Result<Transform, Error> {
     let mut counts = usual_counts(values.nodes(), values.nodes()).to_vec();
     counts.dedup();
-    // The fewer the snapshots, the more the smooth covariance is worth.
-    let blend = Blend {
-        share: (values.nodes() as f64 / values.width() as f64 / 2.0).clamp(USUAL.share, 0.7),
-        nugget: 0.01,
-    };
     let (aimed, mut first, mut scored) = (Vec::from_iter(0..counts.len()), None, Vec::new());
     for &transform in candidates {
         let mut values = values.clone();
@@ -243,6 +245,7 @@ pub(crate) fn choose_transform(
             first.as_deref(),
             exec,
         )?;
+        let blend = blend::best(&folds, &aimed[aimed.len() / 2..][..1], transform, None, exec)?;
         scored
             .push((transform, Regime::measure(&folds, blend, &counts, &aimed, transform, exec)?.1));
         first.get_or_insert(folds);

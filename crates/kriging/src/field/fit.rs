@@ -25,7 +25,7 @@ const CLUSTER_SENSORS: usize = 100;
 pub(crate) struct Evidence<'a> {
     space: Space<'a>,
     batches: Vec<(Pattern, Table, Shapes<'a>)>,
-    unit: f64,
+    pub unit: f64,
 }
 
 impl<'a> Evidence<'a> {
@@ -51,6 +51,11 @@ impl<'a> Evidence<'a> {
         let batches =
             fitted_batches(space, readings).into_iter().map(batch).collect::<Result<_, _>>()?;
         Ok(Self { space: *space, batches, unit })
+    }
+
+    /// The sensors and the snapshots that it holds.
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.batches.iter().map(|batch| &batch.0)
     }
 
     /// On a graph whose weights span too many digits a candidate may fail, and drops out.

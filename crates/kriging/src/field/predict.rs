@@ -222,11 +222,14 @@ impl Predictor<'_> {
                             }
                         };
                         let own_variances = own.variances.col_as_slice(index);
-                        // A running variance, which also counts how the candidates disagree.
+                        // A running variance, which also counts how the candidates disagree. The scale
+                        // was measured between the sensors, and is less sure beyond their reach.
                         for (row, variance) in variances.col_as_slice_mut(t).iter_mut().enumerate()
                         {
                             let apart = (1.0 - share) * (own_values[row] - means[row]).powi(2);
-                            *variance += member.weight * (scale * own_variances[row] + apart);
+                            let reach = (own_variances[row] / own.among_sensors).max(1.0);
+                            *variance += member.weight
+                                * (scale * own_variances[row] * reach.sqrt().sqrt() + apart);
                         }
                     }
                     means

@@ -4,6 +4,7 @@
 //! kriged from them and from the readings, under the field. Without a history only that is left.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use series::Series;
 
@@ -17,7 +18,7 @@ use crate::posterior::Posterior;
 use crate::readings::{Estimate, Pattern, Readings};
 use crate::screen;
 use crate::space::Space;
-use crate::tails::Tails;
+use crate::tails::{GAUSSIAN_END, Tails};
 use crate::transform::{Forecast, Transform};
 
 /// With fewer snapshots than this, and than the history has, the past's field is the better one.
@@ -62,14 +63,27 @@ impl Model {
         }
         let (mut notes, distrusted) = (inspection.notes(), &inspection.contradicted);
 
-        let (transform, tails) =
+        let (mut transform, mut tails) =
             self.transform_for(&inner, readings.values(), with_deviations, &mut notes)?;
+        let (mut model, learnt, bare) = (self, transform, OnceCell::new());
+        if let Some(factor) =
+            self.misleads(&inner, readings.values(), &self.trusted(distrusted), learnt)?
+        {
+            notes.push(Note::new("history unused").text(format!(
+                "the history is not used: with it, the error of predicting each reading from the others is {factor:.2} times that without it"
+            )));
+            model = bare.get_or_init(|| self.without_history(learnt));
+            (transform, tails) =
+                model.transform_for(&inner, readings.values(), with_deviations, &mut notes)?;
+        }
         let latent = forward(Cow::Borrowed(&readings), transform);
         // A curved scale needs the variances for the means too.
         let with_variances = with_deviations || !transform.is_line();
-        let mut rebuilt = self.rebuild(&inner, latent.values(), distrusted, with_variances)?;
-        // What time adds is learnt by replaying the past, which a distrusted sensor would spoil.
-        if distrusted.is_empty() {
+        let mut rebuilt = model.rebuild(&inner, latent.values(), distrusted, with_variances)?;
+        if bare.get().is_some() {
+            self.answer_empty_snapshots(&inner, &mut rebuilt.estimate, [learnt, transform])?;
+        } else if distrusted.is_empty() {
+            // What time adds is learnt by replaying the past, which a distrusted sensor would spoil.
             let by_snapshot =
                 |rows: &[f64]| Ok(self.rebuild(&inner, rows, &[], false)?.estimate.values);
             let Estimate { values, deviations } = &mut rebuilt.estimate;
@@ -81,18 +95,53 @@ impl Model {
                 space.exec,
             )?);
         }
-        if let Some(Cow::Owned(field)) = rebuilt.field.as_ref().filter(|_| !self.has_history()) {
+        if let Some(field) = rebuilt.field.as_ref().filter(|_| !self.has_history()) {
             notes.extend(field.note(&self.trend.features));
         }
         let mut given = Cow::Borrowed(readings.values());
         if inner.nodes() < self.nodes {
-            rebuilt.estimate = self.at_further_points(space, latent.values(), &rebuilt)?;
+            rebuilt.estimate = model.at_further_points(space, latent.values(), &rebuilt)?;
             given = Cow::Owned(resized(&given, inner.nodes(), self.nodes));
         }
         let shape = (transform, rebuilt.tails.unwrap_or(tails));
         let mut posterior = Posterior::new(rebuilt.estimate, &given, shape, with_deviations);
         posterior.notes = notes;
         Ok(posterior)
+    }
+
+    /// The nodes with a past, but for the `distrusted`. Both are in ascending order.
+    fn trusted(&self, distrusted: &[usize]) -> Vec<usize> {
+        self.trend
+            .seen
+            .iter()
+            .copied()
+            .filter(|node| distrusted.binary_search(node).is_err())
+            .collect()
+    }
+
+    /// Gives the history's own answer to the snapshots that an `estimate` without it left unknown.
+    /// That answer is on the `learnt` scale, and the estimate on its `own`.
+    fn answer_empty_snapshots(
+        &self,
+        space: &Space,
+        estimate: &mut Estimate,
+        [learnt, own]: [Transform; 2],
+    ) -> Result<(), Error> {
+        let prior = self.rebuild(space, &vec![f64::NAN; space.nodes()], &[], true)?.estimate;
+        let (spreads, moved) =
+            (prior.deviations.unwrap_or_default(), |x: f64| own.forward(learnt.back(x)));
+        for cell in 0..estimate.values.len() {
+            if estimate.values[cell].is_nan() {
+                let (centre, spread) =
+                    (prior.values[cell % space.nodes()], spreads[cell % space.nodes()]);
+                estimate.set(
+                    cell,
+                    moved(centre),
+                    (moved(centre + spread) - moved(centre - spread)) / 2.0,
+                );
+            }
+        }
+        Ok(())
     }
 
     /// The history's transform, or without one that under which the readings best predict each
@@ -135,10 +184,9 @@ impl Model {
             let best = Transform::best(&scored, is_relative);
             chosen = (
                 best,
-                scored
-                    .iter()
-                    .find(|one| one.0 == best)
-                    .map_or_else(Tails::default, |one| Forecast::tails(&one.1)),
+                scored.iter().find(|one| one.0 == best).map_or_else(Tails::default, |one| {
+                    Forecast::tails(&one.1).ending_at(GAUSSIAN_END)
+                }),
             );
         }
         notes.extend(chosen.0.notes());
@@ -155,8 +203,7 @@ impl Model {
     ) -> Result<Rebuilt<'_>, Error> {
         let (nodes, features) = (space.nodes(), &self.trend.features);
         let readings = Readings::new(latent, nodes);
-        let mut trusted = self.trend.seen.clone();
-        trusted.retain(|node| !distrusted.contains(node));
+        let trusted = self.trusted(distrusted);
         let Some(past) = self.covariance.past.as_ref().filter(|_| !trusted.is_empty()) else {
             let readings = readings?;
             let field = (!needs_harmonic(space, &readings))

@@ -16,6 +16,9 @@ use crate::space::Space;
 /// take every sensor.
 const LEAST_LEVEL: f64 = 0.01;
 
+/// A few installed sensors cannot show that one part matters more than this many times another.
+const MOST_LIVELY: f64 = 3.0;
+
 impl Model {
     /// The design for about `samples` sensors: in the signal's unit with a history, and otherwise
     /// relative to its standard deviation. `installed` are the sensors that it will certainly hold,
@@ -88,8 +91,9 @@ impl Model {
         Design::new(&*covariance, importance, scaling.times(units.unit), space.exec)
     }
 
-    /// The design that the network and the covariates alone give, as [`Design::spectral`] is of the
-    /// network. It is the better guide where the history covers only the installed sensors.
+    /// The design that the network and the covariates give, as [`Design::spectral`] is of the
+    /// network. It is the better guide where the history covers only the installed sensors, and
+    /// that history then says in which parts the signal varies most.
     ///
     /// # Errors
     /// As that.
@@ -99,7 +103,50 @@ impl Model {
         samples: usize,
         importance: Option<&[f64]>,
     ) -> Result<Design, Error> {
-        Design::spectral_with(space, &self.trend.features, samples, importance)
+        let mut weights = self.liveliness(space)?;
+        if let Some((weights, importance)) = weights.as_mut().zip(importance) {
+            *weights = importance
+                .iter()
+                .zip(weights.iter().cycle())
+                .map(|(given, own)| given * own)
+                .collect();
+        }
+        Design::spectral_with(
+            space,
+            &self.trend.features,
+            samples,
+            weights.as_deref().or(importance),
+        )
+    }
+
+    /// Each node's deviation over the typical one, kriged from those of the nodes with a past.
+    fn liveliness(&self, space: &Space) -> Result<Option<Vec<f64>>, Error> {
+        let (Some(past), units, trend) = (&self.covariance.past, self.units(), &self.trend) else {
+            return Ok(None);
+        };
+        let size = |(level, deviation): (&f64, &f64)| {
+            (deviation * units.slope(*level, deviation * deviation)).ln()
+        };
+        let sizes = Vec::from_iter(trend.levels.iter().zip(&past.deviations).map(size));
+        let usual = median(&mut sizes.clone()).unwrap_or(0.0);
+        let known = scatter(&trend.seen, self.nodes, 1, |row, _| {
+            (sizes[row] - usual).clamp(-MOST_LIVELY.ln(), MOST_LIVELY.ln())
+        });
+        let known = Readings::new(&known, self.nodes)?;
+        let kriged = Field::fit(space, &trend.features, &known)?.predict(
+            space,
+            &trend.features,
+            &known,
+            None,
+            false,
+        )?;
+        Ok(Some(
+            kriged
+                .values
+                .iter()
+                .map(|size| size.exp().clamp(MOST_LIVELY.recip(), MOST_LIVELY))
+                .collect(),
+        ))
     }
 
     /// Each node's typical size in the signal's unit, which is above 0. `None` without a history.

@@ -3,6 +3,7 @@
 mod condition;
 mod design;
 mod fit;
+mod guard;
 mod seen;
 mod unseen;
 
