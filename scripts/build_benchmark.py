@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures the processor time of cold builds, in a scratch folder. It takes about 35 minutes of it.
+"""Measures the processor time of cold builds, in a scratch folder. It takes about 25 minutes of it.
 
 The exit status is 1 if a target is missed. check_builds.py is the quick check of the same promises.
 """
@@ -44,7 +44,10 @@ def main() -> list[Check]:
         print(f"{processor()}. Each command follows those above it.")
         rows = [[command, f"{time:.1f}"] for command, time in zip(commands, times, strict=True)]
         print_table(["cargo", "processor minutes"], rows)
-        checks = [Check("release over dev, both commands", times[3] / (times[0] + times[1]), 1.3)]
+        checks = [
+            Check("the first build: processor minutes", times[0], 8.8),
+            Check("release over dev, both commands", times[3] / (times[0] + times[1]), 1.3),
+        ]
         if against:
             output_of("git", "clone", "--quiet", "--no-checkout", ROOT, scratch / "old")
             output_of("git", "-C", scratch / "old", "checkout", "--quiet", against)

@@ -71,7 +71,7 @@ class Case:
 FOR_MESHES = ("superlu", "cholmod", "primme-amg")
 FOR_EXPANDERS = ("lanczos", "primme")
 CASES = {
-    "sensor-small": Case(("sensor",), 100_000, FOR_MESHES, 3),
+    "sensor-small": Case(("sensor",), 100_000, FOR_MESHES, 10),
     "sensor-large": Case(("sensor",), 1_000_000, FOR_MESHES, 10),
     "cube": Case(("cube",), 46**3, ("lanczos", "cholmod", "primme-amg"), 2),
     "erdos-renyi": Case(("erdos-renyi", "--mean-degree", "20"), 100_000, FOR_EXPANDERS, 2),
@@ -188,12 +188,14 @@ AGAINST_OURSELVES = {"hubs": hub_checks, "plot": plot_checks}
 
 
 def rows_of(result: Comparison) -> list[list[str]]:
-    """Each side's time and memory, and its time over ours."""
-    rows = [[result.case.name, "graph-sample", *result.ours.cells(), "1"]]
+    """Each side's time and memory, and its wall and processor time over ours."""
+    rows = [[result.case.name, "graph-sample", *result.ours.cells(), "1", "1"]]
     for solver, side in result.peers.items():
         ratio = f"{side.seconds / result.ours.seconds:.1f}"
         has_finished = all(run.output for run in side.runs)
-        rows.append(["", solver, *side.cells(), ratio if has_finished else f"over {ratio}"])
+        used = f"{side.processor_seconds / result.ours.processor_seconds:.1f}"
+        ratios = [ratio, used] if has_finished else [f"over {ratio}", f"over {used}"]
+        rows.append(["", solver, *side.cells(), *ratios])
     return rows
 
 
@@ -207,7 +209,7 @@ def peer_checks(cases: list[str], binary: Path, python: Path, repeats: int) -> l
     if skipped:
         print(f"Left out for want of a peer: {', '.join(skipped)}.")
     rows = [row for result in results.values() for row in rows_of(result)]
-    print_table(["graph", "solver", "seconds", "MB", "time over ours"], rows)
+    print_table(["graph", "solver", "seconds", "MB", "time over ours", "processor time"], rows)
     stages = [[result.case.name, *stage_cells(result.ours)] for result in results.values()]
     print_table(["graph", "graph-sample's stages, s"], stages)
     checks = [check for result in results.values() for check in checks_of(result)]
