@@ -152,3 +152,13 @@ fn a_target_within_reach_is_reached_whatever_the_objective() {
     assert!(last(&folder.json(&reach(target))["expected_rmse"]) <= target);
     folder.assert_fails(&reach(0.5 * target), 1, "the best set that was found");
 }
+
+#[test]
+fn what_the_model_says_of_the_readings_is_passed_on() {
+    let folder = stations::folder();
+    let spoilt =
+        folder.read("later.csv").replacen(&format!(",{},", stations::truth(130)[4]), ",4321.5,", 1);
+    folder.write("later.csv", &spoilt);
+    let notes = notes(&folder, &format!("{EVALUATE} --require installed.txt"));
+    assert!(notes.contains("\"s4\"") && notes.contains(&stations::label(130)), "{notes}");
+}

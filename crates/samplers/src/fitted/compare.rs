@@ -3,7 +3,7 @@
 use series::Series;
 
 use super::tally::{Answer, Tally};
-use super::{Context, Options, Score};
+use super::{Context, Note, Options, Score};
 use crate::Error;
 use crate::estimators::KRIGING;
 
@@ -29,7 +29,12 @@ impl Context<'_> {
         let options = Options { level, above: None, uncertainty: false, ..self.options.clone() };
         let rebuild = |read: &Series, planned| {
             let rebuilt = Context { options: &options, ..*self }.rebuild(read, Some(planned))?;
-            Ok(Answer { values: rebuilt.values, ends: rebuilt.lower.zip(rebuilt.upper) })
+            let notes = rebuilt.notes.into_iter().filter(|note| matches!(note, Note::FromModel(_)));
+            Ok(Answer {
+                notes: notes.collect(),
+                values: rebuilt.values,
+                ends: rebuilt.lower.zip(rebuilt.upper),
+            })
         };
         let mut score = self.compare(sets, signals, rebuild)?;
         // A score of readings against themselves would say that the network is perfect.

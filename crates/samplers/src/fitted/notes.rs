@@ -185,6 +185,9 @@ impl fmt::Display for Spelt<'_> {
                  picks are as good. Another {option} may give a unique one",
                 bandwidth + 1
             ),
+            Note::UnusedSetting { method, setting: "relative" | "time" } => {
+                write!(f, "{option} is for variance and kriging, and does not change the result of {method}")
+            }
             Note::UnusedSetting { method, setting } => {
                 write!(f, "{method} has no {setting}, so {option} does not change its result")
             }

@@ -72,6 +72,7 @@ impl Context<'_> {
                 Err((_, error)) => return Err(error),
             }
         }
+        notes.extend(scores.first().into_iter().flat_map(|score| score.notes.clone()));
         let left_out = scores.iter().find_map(|score| Some((score, score.left_out_rounds?)));
         notes.extend(
             left_out
@@ -169,7 +170,11 @@ impl Context<'_> {
         self.compare(draw_sets(&problem, sampler, samples, rng)?, signals, |read, planned| {
             let readings = Readings::new(read.values(), self.nodes())?;
             let problem = self.rebuilding(&readings, Some(planned))?;
-            Ok(Answer { values: problem.estimate(estimator, &readings, false)?.values, ends: None })
+            Ok(Answer {
+                values: problem.estimate(estimator, &readings, false)?.values,
+                ends: None,
+                notes: Vec::new(),
+            })
         })
     }
 

@@ -1,5 +1,6 @@
 //! Adding up the errors of rebuilt snapshots.
 
+use super::Note;
 #[cfg(doc)]
 use super::Options;
 
@@ -32,6 +33,8 @@ pub struct Score {
     /// If only the sensors had values, the number of rounds in which each was left out once. All
     /// the errors are then those of the sensors that were left out.
     pub left_out_rounds: Option<usize>,
+    /// What the model said of the first set's readings.
+    pub notes: Vec<Note>,
     /// The estimator's name.
     pub estimator: &'static str,
     /// The sets of sensors: one, or ten from a sampler that draws at random.
@@ -101,6 +104,7 @@ impl Sums {
 pub(super) struct Answer {
     pub values: Vec<f64>,
     pub ends: Option<(Vec<f64>, Vec<f64>)>,
+    pub notes: Vec<Note>,
 }
 
 /// The errors so far against one table of true values.
@@ -110,6 +114,7 @@ pub(super) struct Tally<'a> {
     importance: Option<&'a [f64]>,
     /// What each node's errors are divided by.
     levels: Option<&'a [f64]>,
+    is_first: bool,
     absolute: f64,
     unread: Sums,
     by_node: Vec<Sums>,
@@ -126,7 +131,7 @@ impl<'a> Tally<'a> {
         let by_node = vec![Sums::default(); if by_node { nodes } else { 0 }];
         let score = Score { snapshot_sums: vec![[0.0; 2]; signals.rows()], ..Score::default() };
         let (absolute, unread) = Default::default();
-        Self { truths, nodes, importance, levels, absolute, unread, by_node, score }
+        Self { truths, nodes, importance, levels, is_first: true, absolute, unread, by_node, score }
     }
 
     /// Adds the errors at the `scored` nodes of an answer to the values that were `read`.
@@ -156,6 +161,9 @@ impl<'a> Tally<'a> {
                     }
                 }
             }
+        }
+        if std::mem::take(&mut self.is_first) {
+            self.score.notes.clone_from(&answer.notes);
         }
         let skipped = answer.values.iter().step_by(self.nodes).filter(|value| value.is_nan());
         self.score.skipped_snapshots = self.score.skipped_snapshots.max(skipped.count());
