@@ -74,10 +74,6 @@ fn read_network(
     Ok((Arc::new(saved.graph().clone().with_origin_path(path)), Some(saved)))
 }
 
-pub fn read_graph(file: &GraphFile, console: &Console) -> Result<Graph, Error> {
-    Ok(Arc::unwrap_or_clone(read_network(&file.graph, &file.graph_options(), console)?.0))
-}
-
 /// A network, and the files that name its nodes. Every command goes through the same steps:
 /// [`open`](Self::open), [`read_history`](Self::read_history), its own files, and then
 /// [`fit`](Self::fit), so that a bad file is refused before the long work.
