@@ -32,6 +32,7 @@ WORK = ROOT / "target" / "model-benchmark"
 # With too few, hardly any wave is about as long as the gaps between a thousand sensors.
 WAVES = 2000
 GAP_SHARE = 0.15
+COVARIATES = ["--covariates", "price,region"]
 PYSENSORS = """
 import sys, pandas, pysensors
 past = pandas.read_csv(sys.argv[1], index_col=0).to_numpy()
@@ -153,6 +154,7 @@ def million(bench: Bench) -> list[Check]:
     fagod = bench.select("the same by fagod", *graph, "--samples", "50", "--method", "fagod")
     readings = write_snapshots("now.csv", rough_field(places, 1), ours.runs[0].output["indices"])
     bench.reconstruct("reconstruct from those 50", *graph, readings)
+    bench.reconstruct("the same with covariates", *graph, readings, *COVARIATES)
     return [
         Check("a million nodes: time over fagod's", ours.seconds / fagod.seconds, 1.5),
         Check("a million nodes: memory over fagod's", ours.megabytes / fagod.megabytes, 1.5),
@@ -192,12 +194,30 @@ def rules(bench: Bench) -> list[Check]:
     return [Check("every rule over none", ruled.seconds / plain.seconds, 5)]
 
 
+def extras(bench: Bench) -> list[Check]:
+    """A skewed signal with its floor, a transform, covariates and an interval, and without."""
+    checks = []
+    for nodes, snapshots in ((100, 8760), (2000, 1000)):
+        places, graph = write_sites(nodes)
+        truth = np.exp(rough_field(places, snapshots + 300) - 12)
+        past = write_snapshots("past.csv", with_gaps(truth[:snapshots]))
+        now = write_snapshots("now.csv", truth[snapshots:], list(range(nodes // 10)))
+        job: Command = [bench.binary, "reconstruct", *graph, now, "--history", past]
+        quietly = ["sh", "-c", '"$@" && echo {}', "sh", *job, "-o", WORK / "rebuilt.csv"]
+        name, file = f"reconstruct, {nodes:,} by {snapshots:,}", WORK / "sd.csv"
+        plain = bench.time(f"{name}, Gaussian", *quietly, "--bounds", "none", "--uncertainty", file)
+        rich = bench.time("with the extras", *quietly, *COVARIATES, "--upper", file)
+        checks.append(Check(f"{name}: with the extras", rich.seconds / plain.seconds, 1.3))
+    return checks
+
+
 CASES: dict[str, Callable[[Bench], list[Check]]] = {
     "history": history,
     "wide-history": wide_history,
     "million": million,
     "many-sensors": many_sensors,
     "rules": rules,
+    "extras": extras,
 }
 
 

@@ -16,8 +16,9 @@ pub(crate) struct Plan {
     pub components: usize,
     /// Gaps are filled by exact EM while a round takes at most this many operations.
     exact_work: f64,
-    /// A covariance is learnt from at least this many of a long history's snapshots.
-    learnt_rows: usize,
+    /// A long history's covariance is learnt from this many snapshots, or from this many for each
+    /// node. More would lower the error by about a percent at most.
+    learnt_rows: [usize; 2],
     /// The blend and the scale are chosen on at most this many nodes and snapshots.
     pub validated_nodes: usize,
     pub validated_rows: usize,
@@ -38,7 +39,7 @@ impl Plan {
         landmarks: 128,
         components: 256,
         exact_work: 1.2e9,
-        learnt_rows: 8192,
+        learnt_rows: [8192, 40],
         validated_nodes: 400,
         validated_rows: 2000,
         tiled_sensors: 500,
@@ -56,7 +57,7 @@ impl Plan {
         landmarks: 32,
         components: 30,
         exact_work: 0.0,
-        learnt_rows: 100,
+        learnt_rows: [150, 2],
         validated_nodes: 30,
         validated_rows: 80,
         tiled_sensors: 32,
@@ -94,9 +95,8 @@ impl Plan {
         self.keeps_in_full(nodes) && work <= self.exact_work
     }
 
-    /// Beyond 40 snapshots for each node, more would lower the error by about a percent at most.
     pub fn learnt_rows(&self, nodes: usize) -> usize {
-        self.learnt_rows.max(40 * nodes.min(self.components))
+        self.learnt_rows[0].max(self.learnt_rows[1] * nodes.min(self.components))
     }
 
     /// Whether nodes with a past are rebuilt in tiles. Without edges or coordinates the tiles are

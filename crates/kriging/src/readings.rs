@@ -36,15 +36,30 @@ impl<'a> Readings<'a> {
     /// As [`Readings::count_snapshots`], or if there is no reading at all.
     pub fn new(values: &'a [f64], nodes: usize) -> Result<Self, Error> {
         Self::count_snapshots(values, nodes)?;
-        let mut groups: HashMap<Vec<usize>, Vec<usize>> = HashMap::new();
+        let (mut groups, mut mask) = (HashMap::<Vec<u64>, Vec<usize>>::new(), Vec::new());
         for (index, snapshot) in values.chunks(nodes).enumerate() {
-            let sensors = (0..nodes).filter(|&node| !snapshot[node].is_nan()).collect();
-            groups.entry(sensors).or_default().push(index);
+            // A bit for each node is far shorter to hash than a list of the sensors.
+            let bits = |some: &[f64]| {
+                some.iter().fold(0, |bits, value| bits << 1 | u64::from(!value.is_nan()))
+            };
+            mask.clear();
+            mask.extend(snapshot.chunks(64).map(bits));
+            match groups.get_mut(&mask) {
+                Some(snapshots) => snapshots.push(index),
+                None => drop(groups.insert(mask.clone(), vec![index])),
+            }
         }
-        let empty = groups.remove(&Vec::new()).unwrap_or_default();
-        let mut patterns: Vec<Pattern> =
-            groups.into_iter().map(|(sensors, snapshots)| Pattern { sensors, snapshots }).collect();
-        patterns.sort_by(|a, b| (a.sensors.len(), &a.sensors).cmp(&(b.sensors.len(), &b.sensors)));
+        let empty = groups.remove(&vec![0; mask.len()]).unwrap_or_default();
+        let pattern = |snapshots: Vec<usize>| {
+            let (first, mut sensors) = (&values[snapshots[0] * nodes..][..nodes], Vec::new());
+            sensors.reserve_exact(first.iter().filter(|value| !value.is_nan()).count());
+            sensors.extend((0..nodes).filter(|&node| !first[node].is_nan()));
+            Pattern { sensors, snapshots }
+        };
+        let mut patterns: Vec<Pattern> = groups.into_values().map(pattern).collect();
+        patterns.sort_unstable_by(|a, b| {
+            (a.sensors.len(), &a.sensors).cmp(&(b.sensors.len(), &b.sensors))
+        });
         if patterns.is_empty() {
             return Err(Error::Input("no snapshot has a reading at any sensor".to_owned()));
         }

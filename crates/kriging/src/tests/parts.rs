@@ -217,3 +217,35 @@ fn a_saved_model_gives_the_same_answers() {
         posterior
     );
 }
+
+#[test]
+fn a_history_that_misleads_is_set_aside_but_for_empty_snapshots() {
+    let graph = points(NODES);
+    let [past, truth, _] = scene(&graph, |x| x);
+    // The columns of this past are in the wrong order.
+    let shuffled =
+        Vec::from_iter((0..past.len()).map(|cell| past[cell / NODES * NODES + cell * 7 % NODES]));
+    let mut known = masked(&truth, NODES, |node| node % 4 > 0, 0.0);
+    known[..NODES].fill(f64::NAN);
+    let [sound, misled, bare] =
+        [&past[..], &shuffled, &[]].map(|past| run(&graph, past, &known, &Settings::default()).1);
+    assert!(!has(&sound.notes, "history unused") && has(&misled.notes, "history unused"));
+    assert_eq!(misled.values[NODES..], bare.values[NODES..]);
+    assert!(
+        misled.deviations.unwrap()[..NODES].iter().all(|deviation| (0.7..1.4).contains(deviation))
+    );
+}
+
+#[test]
+fn one_sensor_in_each_of_many_components_leaves_no_deviation_empty() {
+    let edges = Vec::from_iter((0..20).map(|pair| (2 * pair, 2 * pair + 1, 1.0)));
+    let graph = Graph::new(gsp_core::Laplacian::from_edges(NODES, &edges).unwrap());
+    let known =
+        masked(normal(NODES, 1, "islands").col_as_slice(0), NODES, |node| node % 2 == 0, 0.0);
+    let readings = crate::Readings::new(&known, NODES).unwrap();
+    let deviations = on(&graph, |space| crate::field::interpolate(space, &readings, true))
+        .unwrap()
+        .deviations
+        .unwrap();
+    assert!(deviations.iter().skip(1).step_by(2).all(|deviation| (0.5..2.0).contains(deviation)));
+}

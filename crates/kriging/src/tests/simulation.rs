@@ -98,22 +98,20 @@ fn every_kind_of_history_knows_its_error() {
 fn filling_scattered_gaps_knows_its_error() {
     for (nodes, snapshots) in [(150, 200), (1100, 100), (2700, 100)] {
         let graph = points(nodes);
-        let truth = field(&graph, snapshots + 10, "past");
-        let known = masked(&truth, nodes, |_| true, 0.15);
-        let history = History::new(&known[..snapshots * nodes], nodes).unwrap();
-        // The history's own snapshots are filled as well as later ones.
-        let [own, later] = on(&graph, |space| {
-            [0, snapshots].map(|first| {
-                let [known, truth] =
-                    [&known, &truth].map(|all| &all[first * nodes..][..10 * nodes]);
-                let readings = Readings::new(known, nodes).unwrap();
-                let estimate = history.rebuild(space, &readings, true).unwrap();
+        let [truth, other] = ["past", "other"].map(|purpose| field(&graph, snapshots, purpose));
+        let [known, other] = [&truth, &other].map(|all| masked(all, nodes, |_| true, 0.15));
+        // A history fills its own snapshots as well as another history does.
+        let [own, other] = on(&graph, |space| {
+            [&known, &other].map(|past| {
+                let [known, truth] = [&known, &truth].map(|all| &all[..30 * nodes]);
+                let (history, readings) = (History::new(past, nodes), Readings::new(known, nodes));
+                let estimate = history.unwrap().rebuild(space, &readings.unwrap(), true).unwrap();
                 let covered = coverage(&estimate, known, truth);
                 assert!((0.85..0.95).contains(&covered), "{covered} on {nodes} nodes");
                 rmse(&estimate.values, truth)
             })
         });
-        assert!(own < 1.12 * later, "{own} against {later} on {nodes} nodes");
+        assert!(own < 1.12 * other, "{own} against {other} on {nodes} nodes");
     }
 }
 
