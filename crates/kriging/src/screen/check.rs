@@ -99,10 +99,10 @@ impl Screen {
         let mut others = read_nodes(readings);
         others.retain(|node| is_doubted(node) || !self.knows(*node));
         let is_other = |node: usize| others.binary_search(&node).is_ok();
-        let mut suspects = search(self, readings, bounds, exec)?;
+        let mut suspects = search(self, readings, (bounds, &[]), exec)?;
         let mut roughly_checked = Vec::new();
         if !others.is_empty() {
-            let own = Self::of_readings(readings, graph, exec)?;
+            let (own, flickering) = Self::of_readings(readings, graph, exec)?;
             roughly_checked.extend(others.iter().filter(|&&node| !own.knows(node)));
             // A short past still knows what is impossible, unless it is doubted.
             let is_kept = |node| roughly_checked.binary_search(node).is_ok() && !is_doubted(node);
@@ -114,7 +114,10 @@ impl Screen {
                 let places: Vec<usize> = roughly_checked.iter().filter_map(place).collect();
                 suspects.extend(outliers((&own.sensors, &places), readings, graph, exec)?);
             }
-            let found = search(&own, readings, bounds, exec)?;
+            let found = search(&own, readings, (bounds, &flickering), exec)?;
+            // A node that is stuck throughout needs no finer check.
+            roughly_checked
+                .retain(|&node| own.sensors.of(node).is_some_and(|own| own.range.distinct > 0));
             suspects.extend(found.into_iter().filter(|suspect| is_other(suspect.node)));
         }
         suspects.sort_by_key(|suspect| (suspect.row, suspect.node));
@@ -137,23 +140,34 @@ impl Screen {
         })
     }
 
-    /// The screen that `readings` would give if they had no faults, as nearly as can be told.
+    /// The screen that `readings` would give if they had no faults, as nearly as can be told, and the
+    /// nodes that only flicker in them.
     fn of_readings(
         readings: &Series,
         graph: Option<&Laplacian>,
         exec: &Exec,
-    ) -> Result<Self, Error> {
+    ) -> Result<(Self, Vec<usize>), Error> {
+        let (mut screen, findings) = Self::learn(readings, graph, exec)?;
+        let flickering = findings.iter().filter(|finding| finding.reason == Reason::Flicker);
+        let flickering: Vec<usize> = flickering.map(|finding| finding.node).collect();
+        let whole = screen.sensors.clone();
         let without = |cells: Vec<(usize, usize)>| {
             let (mut kept, nodes) = (readings.clone(), readings.nodes());
-            cells.iter().for_each(|(node, row)| kept.values_mut()[row * nodes + node] = f64::NAN);
+            // A node that lost every reading would no longer be a sensor, and so go unchecked.
+            let is_part = |cells: &&[(usize, usize)]| {
+                whole.of(cells[0].0).is_some_and(|sensor| cells.len() < sensor.readings)
+            };
+            for (node, row) in cells.chunk_by(|a, b| a.0 == b.0).filter(is_part).flatten() {
+                kept.values_mut()[row * nodes + node] = f64::NAN;
+            }
             Self::learn(&kept, graph, exec).map(|(screen, _)| screen)
         };
-        let mut screen = Self::learn(readings, graph, exec)?.0;
         for _ in 0..TRIMMINGS {
             screen = without(unusual(&screen, readings, exec)?)?;
         }
         // That screen has seen no ordinary tails, so it only says what the last one is spared.
-        let suspects = search(&screen, readings, Bounds::Inferred, exec)?;
-        without(suspects.iter().map(|suspect| (suspect.node, suspect.row)).collect())
+        let suspects = search(&screen, readings, (Bounds::Inferred, &flickering), exec)?;
+        let cells = suspects.iter().map(|suspect| (suspect.node, suspect.row)).collect();
+        Ok((without(cells)?, flickering))
     }
 }

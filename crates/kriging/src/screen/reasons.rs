@@ -7,7 +7,11 @@ pub(super) fn reason(suspects: &[Suspect]) -> Reason {
     if suspects.len() < 4 {
         return Reason::Spike;
     }
-    if suspects.iter().all(|suspect| suspect.value == suspects[0].value) {
+    // A stuck sensor may still flicker in its last digit.
+    let stays =
+        |suspect: &Suspect| (suspect.value - suspects[0].value).abs() <= 0.5 * suspect.deviation;
+    let changes = suspects.windows(2).filter(|pair| pair[0].value != pair[1].value).count();
+    if changes == 0 || (5 * changes < 4 * suspects.len() && suspects.iter().all(stays)) {
         return Reason::Stuck;
     }
     // What is left of the errors by their best line in `of`.

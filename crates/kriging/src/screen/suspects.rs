@@ -45,11 +45,12 @@ struct Search<'a> {
     is_distrusted: Vec<Vec<bool>>,
 }
 
-/// The suspects among the readings of the screen's sensors, by sensor and then by row.
+/// The suspects among the readings of the screen's sensors, by sensor and then by row. Those
+/// outside the `bounds` are, and all of the ascending nodes that are known to be `flickering`.
 pub(super) fn search(
     screen: &Screen,
     readings: &Series,
-    bounds: Bounds,
+    (bounds, flickering): (Bounds, &[usize]),
     exec: &Exec,
 ) -> Result<Vec<Suspect>, Error> {
     let (sensors, rows) = (&screen.sensors, Vec::from_iter(0..readings.rows()));
@@ -73,7 +74,8 @@ pub(super) fn search(
         let outside = rows.iter().filter(|&&row| is_outside(readings.row(row)[node]));
         let cells = cells.chain(outside.map(|&row| row..row + 1));
         let moving = runs[place].iter().filter(|run| !run.rests).map(|run| run.rows.clone());
-        search.faulty[place] = cells.chain(moving).collect();
+        let all = flickering.binary_search(&node).is_ok().then_some(0..rows.len());
+        search.faulty[place] = cells.chain(moving).chain(all).collect();
         search.distrust(place, &[]);
     }
     let resting = map_indices(count, exec, |place| {

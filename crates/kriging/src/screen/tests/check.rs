@@ -105,3 +105,14 @@ fn a_season_in_which_all_sensors_wander_is_no_fault() {
         Ring::new(40, 500, 10).map(|row, node, x| x + f64::from(row >= 300) * wander(row, node));
     assert!(ring.suspects(300).len() <= 24, "of 8000 readings");
 }
+
+#[test]
+fn a_sensor_that_never_works_is_found_without_a_history() {
+    let faults: [fn(usize, f64) -> f64; 4] =
+        [|_, _| 12.0, |_, _| 0.0, |_, _| -9999.0, |row, _| 12.0 + 0.1 * (row * row % 3) as f64];
+    for (index, fault) in faults.into_iter().enumerate() {
+        let suspects = Ring::new(12, 60, 11).spoil(4, 0..60, fault).suspects(0);
+        let is_it = |found: &&Suspect| found.node == 4 && found.reason == Reason::Stuck;
+        assert_eq!(suspects.iter().filter(is_it).count(), 60, "fault {index}");
+    }
+}
