@@ -15,6 +15,8 @@ fn further_rows_of_a_header_are_no_readings() {
         "\"TOA5\",\"Roof\",\"CR6\",\"7\"\n\"TIMESTAMP\",\"RECORD\",\"a\",\"b\"\n\"TS\",\"RN\",\"mm\",\"mm\"\n\
          \"\",\"\",\"Tot\",\"Tot\"\n\"2024-01-01 01:00:00\",8,1,2\n\"2024-01-01 02:00:00\",9,3,4\n",
         "nodes,a,b\nchannels,0,0\n2024-01-01,1,2\n2024-01-02,3,4\n",
+        "nodes,a,b\nchannels,0,0\n0,1,2\n1,3,4\n",
+        "b,a,nodes\n0,0,channels\n2,1,1 Jan 2024\n4,3,2 Jan 2024\n",
         "kind,heat,heat\nnode,a,b\ndate,,\n2024-01-01,1,2\n2024-01-02,3,4\n",
         "date\ta\tb\n20d\t14n\t14n\n2024-01-01\t1\t2\n2024-01-02\t3\t4\n",
         "time a b\n---- --- ---\n1 1 2\n2 3 4\n",

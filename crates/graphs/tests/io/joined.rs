@@ -84,6 +84,8 @@ fn a_table_names_its_own_nodes() {
         alone(&[("t", "sensor,t,value\n71,0,1\n9,0,2\n71,1,3\n")]),
         "71,9 [1.0, 2.0, 3.0, NaN]"
     );
+    let twins = Source::new("t", "date,Mill,MILL\n2024-01-01,1,2\n".into());
+    assert_noted(&parse_table(vec![twins], &Default::default()).unwrap().notes, "as two nodes");
     let stations = [("a.csv", "date,rain\n2024-01-01,1\n"), ("b.csv", "date,rain\n2024-01-01,2\n")];
     assert_eq!(alone(&stations), "a,b [1.0, 2.0]");
     let years = [("2023.csv", "date,a\n2023-01-01,1\n"), ("2024.csv", "date,a\n2024-01-01,2\n")];

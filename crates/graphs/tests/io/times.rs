@@ -106,6 +106,15 @@ fn one_instant_under_several_offsets_is_one_snapshot() {
 }
 
 #[test]
+fn a_date_on_only_the_first_of_its_rows_is_refused() {
+    let text = "date,hour,node,value\n2024-01-01,1,a,1\n,2,a,2\n2024-01-02,1,a,3\n,2,a,4\n";
+    assert_refused(
+        signals(text, &labelled(&["a"])),
+        "line 3: the time is empty in column \"date\"",
+    );
+}
+
+#[test]
 fn a_further_key_keeps_rows_at_one_instant_apart() {
     let text = "date,period,node,value\n2024-01-01,2,a,2\n2024-01-01,1,a,1\n";
     let read = read_all(&[("r", text)], &labelled(&["a"]), |o| {
@@ -185,6 +194,7 @@ fn new_rows_are_labelled_as_the_files_own() {
         ("date", ["30.01.2024", "01.02.2024"], "31.01.2024"),
         ("date", ["30 Jul 2024", "01 Aug 2024"], "31 Jul 2024"),
         ("YYYYMMDD,HH", ["20240101,24", "20240102,2"], "20240102,1"),
+        ("date", ["45292", "45293"], "45292.5"),
         ("time", ["1704067200", "1704067320"], "1704067260"),
         ("date", ["2024-01-01", "2024-01-02"], "2024-01-01T12:00:00"),
     ] {

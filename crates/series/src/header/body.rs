@@ -6,7 +6,7 @@ use crate::cells::grid::Grid;
 use crate::loaded::Notes;
 use crate::words::angle::angle;
 use crate::words::headings::{is_totals, is_units_row};
-use crate::words::number::{is_number, is_text};
+use crate::words::number::{is_number, is_text, whole_number};
 use crate::words::time::is_date;
 
 /// A header has at most this many rows below its names.
@@ -54,9 +54,21 @@ fn is_of_header(grid: &Grid, rows: Range<usize>, keys: &[usize]) -> bool {
     }
     let has_numbers = cells.iter().any(|cell| is_number(cell));
     // Each further level of pandas' headers has its name where the rows have their dates.
-    let is_level = !is_number(cells[0])
-        && grid.holds_dates(0, below.clone())
-        && (!has_numbers || (is_text(cells[0]) && cells[1..].iter().all(|cell| *cell == cells[1])));
+    let mut numbers = cells.iter().filter(|cell| is_number(cell)).map(|cell| whole_number(cell));
+    let first = numbers.next();
+    let is_one_level =
+        first.is_none_or(|level| level.is_some() && numbers.all(|other| other == level));
+    let names_level = |&column: &usize| {
+        let is_over_numbers =
+            || first == Some(Some(0)) && grid.sample(column, below.clone()).all(is_number);
+        let is_name = is_text(cells[column]) || (!has_numbers && column == 0);
+        is_name
+            && (grid.holds_dates(column, below.clone())
+                || (column == 0 && keys.is_empty() && is_over_numbers()))
+    };
+    let is_level = is_one_level
+        && (keys.is_empty() || !has_numbers)
+        && [0, cells.len() - 1].iter().any(names_level);
     let heads_numbers = |&column: &usize| {
         let is_unit = is_text(cells[column]) && angle(cells[column]).is_none();
         is_unit

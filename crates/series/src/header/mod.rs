@@ -91,7 +91,7 @@ fn drop_rulers(grid: &mut Grid) {
     let is_ruler = |&row: &usize| {
         let filled = || grid.cells(row).filter(|cell| !cell.is_empty());
         (filled().all(aligned::is_dashes) && filled().any(|cell| cell.len() > 2))
-            || (row == 1 && grid.columns() > 1 && grid.cells(row).all(is_width))
+            || (row == 1 && 2 * filled().filter(|cell| is_width(cell)).count() > grid.columns())
     };
     let rulers: Vec<usize> = grid.top_rows().take(3).filter(is_ruler).collect();
     if !rulers.is_empty() && rulers.len() < grid.rows() {
@@ -114,7 +114,8 @@ fn drop_repeated_headers(grid: &mut Grid, notes: &mut Notes) {
         let bare = |column| grid.cell(row, column).trim_start_matches('\u{feff}').trim_matches('"');
         let is_repeat = row >= top.max(1)
             && repeats < top
-            && (0..grid.columns()).all(|column| bare(column) == grid.cell(repeats, column));
+            && (0..grid.columns())
+                .all(|column| bare(column).eq_ignore_ascii_case(grid.cell(repeats, column)));
         repeats = if is_repeat { (repeats + 1) % top } else { 0 };
         !is_repeat
     });

@@ -17,7 +17,8 @@ pub fn pair(cell: &str) -> Option<[&str; 2]> {
         None if cell.contains(',') && cell.matches('.').count() == 2 => cell,
         _ => return None,
     };
-    let mut numbers = inner.split([' ', ',']).filter(|part| !part.is_empty());
+    let mut numbers =
+        inner.split(|c: char| c == ',' || c.is_whitespace()).filter(|part| !part.is_empty());
     Some([numbers.next()?, numbers.next()?])
         .filter(|pair| pair.iter().all(|part| part.parse::<f64>().is_ok()))
 }

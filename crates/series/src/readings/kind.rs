@@ -10,7 +10,7 @@ use crate::loaded::Notes;
 use crate::options::TableOptions;
 use crate::times::parse_times;
 use crate::words::headings;
-use crate::words::headings::is_naming_heading;
+use crate::words::headings::{NODE, VALUE, is_naming_heading};
 use crate::words::time::{is_date, is_time_label, time_columns};
 
 /// Of a text, only about this much is looked at.
@@ -29,7 +29,9 @@ pub fn has_times(source: &Source, columns: usize, options: &TableOptions) -> boo
     let is_timed = |row: &Row| {
         let first = &row.cells[..row.cells.len().min(columns)];
         let across = row.cells.iter().filter(|cell| is_time_label(cell)).count();
-        !time_columns(first, false).is_empty()
+        let all = &row.cells[..row.cells.len().min(256)];
+        let has = |list| headings::find(all, list).is_some();
+        !time_columns(if has(NODE) && has(VALUE) { all } else { first }, false).is_empty()
             || first.iter().any(|cell| is_date(cell) && parse_times(&[cell], None).value.is_some())
             || (is_naming_heading(row.cell(0)) && across > 1 && 2 * across >= row.cells.len())
     };

@@ -38,6 +38,7 @@ impl Long {
         let matches = self.match_nodes(grid, &first_rows, lookup, options, notes)?;
         let node_of = |index: usize| matches.nodes[name_of[index] as usize];
         let (time_of, first_rows) = self.groups(grid, &self.times, "time")?;
+        self.check_dates_are_filled(grid, &first_rows)?;
 
         let mut values = vec![f64::NAN; self.body.len()];
         parse_cells(grid, &options.missing, (&mut values, 1), notes, |parser, index, value| {
@@ -216,6 +217,27 @@ impl Long {
             }));
         }
         Ok((of_row, first_rows))
+    }
+
+    /// A sheet that was saved as text has a merged date only on the first of its rows. The hours
+    /// alone would put the readings of different days together.
+    fn check_dates_are_filled(&self, grid: &Grid, rows: &[usize]) -> Result<(), Fault> {
+        for &column in &self.times {
+            let is_empty = |row: &&usize| grid.cell(**row, column).is_empty();
+            let is_needed = column == self.times[0] || grid.holds_dates(column, self.body.clone());
+            if let Some(&row) = rows
+                .iter()
+                .find(is_empty)
+                .filter(|_| is_needed && !rows.iter().all(|row| is_empty(&row)))
+            {
+                let column = self.called([column].into_iter());
+                refuse!(
+                    at grid.line(row),
+                    "the time is empty in column {column}: fill it in on every row"
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Ozone and dust, or degrees Celsius and Fahrenheit, must not become one signal.

@@ -20,7 +20,7 @@ use self::join::{Join, stem};
 use self::wide::read_wide;
 
 use crate::cells::text::Text;
-use crate::fault::{Fault, ReadError, count};
+use crate::fault::{Fault, ReadError, count, quoted};
 use crate::files::source::Source;
 use crate::header::{check_filter, with_grid};
 use crate::loaded::{Loaded, Notes};
@@ -85,6 +85,9 @@ pub fn read_readings(
         let path = source.path().to_owned();
         return source.parse(|bytes, notes| {
             let (found, names) = reader.read(bytes, &path, notes)?;
+            if roster.is_none() {
+                note_twins(&names, notes);
+            }
             Readings::new(found, &names, options, notes)
         });
     }
@@ -110,11 +113,26 @@ pub fn read_readings(
     }
     let (own, mut of_all) = (join.take_names(), Notes::new());
     let (nodes, own) = (roster.map_or(own.len(), |roster| roster.nodes), Names::Labels(own));
+    note_twins(&own, &mut of_all);
     let names = roster.map_or(&own, |roster| roster.names);
     let readings = Readings::new(join.into_found(nodes), names, options, &mut of_all)
         .map_err(|fault| fault.in_file(&all))?;
     notes.0.extend(of_all.in_file(&all).0);
     Ok(Loaded::new(readings, notes, digest.finalize().to_hex().to_string()))
+}
+
+/// Notes two of a table's own names that differ only in letter case.
+fn note_twins(names: &Names, notes: &mut Notes) {
+    let (Names::Labels(labels), mut seen) = (names, std::collections::HashMap::new()) else {
+        return;
+    };
+    let twins =
+        labels.iter().find_map(|label| Some([seen.insert(label.to_lowercase(), label)?, label]));
+    if let Some([first, second]) = twins.map(|twins| twins.map(|label| quoted(label))) {
+        notes.doubted(format!(
+            "read {first} and {second} as two nodes. If they are one, spell them alike"
+        ));
+    }
 }
 
 struct Reader<'a> {

@@ -107,7 +107,8 @@ fn spelling_of(key: &Key, names: Option<TimePart>, finest: Option<TimePart>) -> 
         Some(Year) if !are_within(1000..=9999) && !is_one_of(&key.heading, "yy") => None,
         part => part.map(Spelling::Number),
     };
-    let whole = [Spelling::Written, Spelling::Unix].into_iter();
+    let serial = is_one_of(&key.heading, "date datetime datum").then_some(Spelling::Serial);
+    let whole = [Spelling::Written, Spelling::Unix].into_iter().chain(serial);
     by_number
         .into_iter()
         .chain(whole.filter(|&s| !counts || s == Spelling::Unix || is_text(&key.cells[0])))

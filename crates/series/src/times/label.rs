@@ -22,6 +22,8 @@ pub const MONTHS: [&str; 12] = [
 ];
 pub const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+/// A spreadsheet's number for the first day of 1970.
+pub const SERIAL_OF_1970: f64 = 25_569.0;
 /// The zones whose short names mean one offset in published data, and that offset in hours.
 const ZONES: [(&str, i64); 12] = [
     ("z utc gmt ut wet", 0),
@@ -53,6 +55,8 @@ pub enum Piece {
     PackedClock,
     /// A count since 1970, of so many to a second.
     Unix(i64),
+    /// A spreadsheet's count of days, held as seconds since 1970.
+    Serial,
 }
 
 #[derive(Debug, Clone)]
@@ -70,6 +74,7 @@ pub enum Spelling {
     Number(TimePart),
     PackedClock,
     Unix,
+    Serial,
 }
 
 /// How to take a date that does not start with a year of four digits.
@@ -279,6 +284,12 @@ pub fn fields(cell: &str, spelling: Spelling, order: Order) -> Option<Vec<Field>
             let number = number()?;
             let fits = |unit: &i64| (631_152_000..3_000_000_000).contains(&(number / unit));
             whole(Piece::Unix([1, 1000, 1_000_000, 1_000_000_000].into_iter().find(fits)?), number)
+        }
+        Spelling::Serial => {
+            // From 1954 to 2091.
+            let days =
+                cell.parse::<f64>().ok().filter(|days| (20_000.0..70_000.0).contains(days))?;
+            whole(Piece::Serial, ((days - SERIAL_OF_1970) * 86_400.0).round() as i64)
         }
         Spelling::Written => {
             // 03.2024 is a month, and 2024.03 may be a fraction of a year.

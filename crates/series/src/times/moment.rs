@@ -41,6 +41,7 @@ impl Moment {
                     let nanoseconds = value % unit * (1_000_000_000 / unit);
                     moment.unix = Timestamp::new(value / unit, nanoseconds as i32).ok();
                 }
+                (Piece::Serial, _) => moment.unix = Timestamp::from_second(value).ok(),
                 (Piece::WeekdayName | Piece::Half, _) => {}
             }
         }

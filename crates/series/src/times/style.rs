@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::Offset;
 
-use super::label::{Field, MONTHS, Piece, WEEKDAYS};
+use super::label::{Field, MONTHS, Piece, SERIAL_OF_1970, WEEKDAYS};
 use crate::words::time::TimePart;
 
 /// `model`, whose `fields` are given, rewritten for another `instant` at the same offset.
@@ -58,6 +58,7 @@ pub fn rewrite(
             Piece::Unix(unit) => {
                 (instant.as_nanosecond() / i128::from(1_000_000_000 / unit)).to_string()
             }
+            Piece::Serial => (SERIAL_OF_1970 + instant.as_second() as f64 / 86_400.0).to_string(),
             Piece::Offset => String::new(),
         };
         end = span.end;

@@ -55,9 +55,14 @@ pub fn time_parts(headings: &[impl AsRef<str>]) -> Vec<Option<TimePart>> {
 
 /// Whether a cell looks like a date or a time of day.
 pub fn is_date(cell: &str) -> bool {
-    cell.starts_with(|c: char| c.is_ascii_digit())
-        && cell.contains(['-', '/', ':', '.'])
-        && is_text(cell)
+    const MONTHS: &str = "jan feb mar apr may jun jul aug sep sept oct nov dec january february march \
+        april june july august september october november december";
+    let is_in_figures =
+        cell.starts_with(|c: char| c.is_ascii_digit()) && cell.contains(['-', '/', ':', '.']);
+    let has_year = || {
+        cell.split([' ', '-']).skip(1).any(|word| word.len() == 4 && word.parse::<u16>().is_ok())
+    };
+    (is_in_figures || (has_year() && has_word(cell, MONTHS))) && is_text(cell)
 }
 
 /// Whether a heading is a date or a year, as those of a table with a row for each node are.
