@@ -27,7 +27,15 @@ pub fn floats<'py>(py: Python<'py>, values: &[f64]) -> PyResult<Bound<'py, PyAny
 
 /// The indices as a flat NumPy array.
 pub fn indices<'py>(py: Python<'py>, nodes: &[usize]) -> PyResult<Bound<'py, PyAny>> {
-    array(py, "int64", nodes.iter().map(|&node| (node as i64).to_ne_bytes()))
+    integers(py, nodes.iter().map(|&node| node as i64))
+}
+
+/// The numbers as a flat NumPy array.
+pub fn integers(
+    py: Python<'_>,
+    numbers: impl ExactSizeIterator<Item = i64>,
+) -> PyResult<Bound<'_, PyAny>> {
+    array(py, "int64", numbers.map(i64::to_ne_bytes))
 }
 
 /// As [`floats`], or `None`.

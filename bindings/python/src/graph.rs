@@ -1,21 +1,21 @@
 //! Graphs, the names of their nodes, and tables of their sites.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use graphs::Positions;
-use graphs::io::{self, GraphOptions, Loaded, OptionError, Source, TableOptions};
+use graphs::io::{self, Covariate, GraphOptions, Loaded, Source, TableOptions};
 use gsp_core::Laplacian;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use crate::answers::Answer;
 use crate::arrays::{self, Array};
-use crate::errors::{Raise, sentences};
-use crate::watch::watch;
-
-/// A value, and the notes on how it was read.
-type Noted<T> = PyResult<(T, Vec<String>)>;
+use crate::errors::{Raise, parsed};
+use crate::further::{self, Further};
+use crate::notes::{Noted, Remark, noted};
+use crate::table::Series;
+use crate::watch::{Line, watch};
 
 /// The keywords that say how to read a graph.
 #[derive(FromPyObject)]
@@ -32,10 +32,13 @@ pub struct Reading {
     read_as: Option<String>,
     columns: Option<String>,
     encoding: Option<String>,
-}
-
-pub fn parsed<T: FromStr<Err = OptionError>>(text: Option<String>) -> PyResult<Option<T>> {
-    text.map(|text| text.parse()).transpose().map_err(Raise::raise)
+    // The pickles of format 1 lack the rest.
+    #[pyo3(item("where"), default)]
+    filter: Option<String>,
+    #[pyo3(default)]
+    ignore: Option<String>,
+    #[pyo3(default)]
+    covariates: Vec<String>,
 }
 
 impl Reading {
@@ -44,14 +47,17 @@ impl Reading {
         options.points = self.points;
         options.neighbours = self.neighbours;
         options.distances = self.distances;
-        options.symmetrize = parsed(self.symmetrize)?;
-        options.repeats = parsed(self.repeats)?;
+        options.symmetrize = parsed("symmetrize", self.symmetrize.as_deref())?;
+        options.repeats = parsed("repeats", self.repeats.as_deref())?;
         options.largest_component = self.largest_component;
         options.variable = self.variable;
         options.weights = self.weights;
-        options.read_as = parsed(self.read_as)?;
-        options.columns = parsed(self.columns)?.unwrap_or_default();
+        options.read_as = parsed("read_as", self.read_as.as_deref())?;
+        options.columns = parsed("columns", self.columns.as_deref())?.unwrap_or_default();
         options.encoding = self.encoding;
+        options.filter = parsed("where", self.filter.as_deref())?.unwrap_or_default();
+        options.ignore = parsed("ignore", self.ignore.as_deref())?.unwrap_or_default();
+        options.covariates = self.covariates;
         Ok(options)
     }
 }
@@ -72,12 +78,31 @@ pub fn read_file(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyBytes>> 
     })
 }
 
+/// Replaces a file, once the new one is complete.
+#[pyfunction]
+pub fn write_file(py: Python, path: PathBuf, content: &[u8]) -> PyResult<()> {
+    py.detach(|| graphs::output::write_atomically(&path, content)).map_err(Raise::raise)
+}
+
 #[pyclass(frozen, module = "graph_sample._engine")]
 pub struct Graph(pub Arc<graphs::Graph>);
 
 impl Graph {
-    fn noted(loaded: Loaded<graphs::Graph>) -> (Self, Vec<String>) {
-        (Self(Arc::new(loaded.value)), sentences(&loaded.notes))
+    fn noted(loaded: Loaded<graphs::Graph>) -> (Self, Vec<Remark>) {
+        noted(loaded.map(|graph| Self(Arc::new(graph))))
+    }
+
+    pub fn names_of(graph: &graphs::Graph) -> Vec<String> {
+        (0..graph.nodes()).map(|node| graph.name(node).into_owned()).collect()
+    }
+
+    fn with<T: Send + 'static, E: Raise + Send + 'static>(
+        &self,
+        py: Python,
+        work: impl FnOnce(&graphs::Graph) -> Result<T, E> + Send + 'static,
+    ) -> PyResult<T> {
+        let graph = Arc::clone(&self.0);
+        watch(py, None, move |_| work(&graph))
     }
 }
 
@@ -88,6 +113,19 @@ impl Graph {
     fn parse(py: Python, name: PathBuf, content: &[u8], reading: Reading) -> Noted<Self> {
         let (source, options) = (Source::new(name, content.to_vec()), reading.into_options()?);
         watch(py, None, move |_| io::parse_graph(source, &options)).map(Self::noted)
+    }
+
+    /// From GraphML that stands for a graph in memory, whose faults therefore have no line.
+    #[staticmethod]
+    fn from_markup(py: Python, content: &[u8], reading: Reading) -> Noted<Self> {
+        let (source, options) = (Source::new("`graph`", content.to_vec()), reading.into_options()?);
+        let parse = move |_: &_| {
+            io::parse_graph(source, &options).map_err(|mut error| {
+                error.line = None;
+                error
+            })
+        };
+        watch(py, None, parse).map(Self::noted)
     }
 
     /// From the entries of an adjacency matrix, or from a list of edges.
@@ -110,15 +148,17 @@ impl Graph {
 
     /// By joining nearest neighbours.
     #[staticmethod]
+    #[pyo3(signature = (dimensions, points, labels, neighbours, is_degrees = false))]
     fn from_points(
         py: Python,
         dimensions: usize,
         points: Array<f64>,
         labels: Option<Vec<String>>,
         neighbours: Option<usize>,
+        is_degrees: bool,
     ) -> Noted<Self> {
         let joined = watch(py, None, move |line| {
-            let positions = Positions::cartesian(dimensions, points.0)?;
+            let positions = positions(dimensions, points, is_degrees)?;
             let mut loaded = graphs::Graph::from_positions(positions, neighbours, &line.exec())?;
             if let Some(labels) = labels {
                 loaded.value = loaded.value.with_labels(labels)?;
@@ -126,6 +166,14 @@ impl Graph {
             Ok::<_, graphs::Error>(loaded)
         });
         joined.map(Self::noted)
+    }
+
+    /// That of a saved model.
+    #[staticmethod]
+    fn of_model(py: Python, content: &[u8]) -> Noted<Self> {
+        let content = content.to_vec();
+        let load = move |line: &Line| samplers::Fitted::from_bytes(&content, line.exec());
+        Ok((Self(Arc::new(watch(py, None, load)?.graph().clone())), Vec::new()))
     }
 
     /// Nodes of which only a history will tell.
@@ -139,18 +187,44 @@ impl Graph {
         Ok((Self(Arc::new(graph)), Vec::new()))
     }
 
+    fn with_further(&self, py: Python, further: Further, covariates: Vec<String>) -> Noted<Self> {
+        let ((wide, _), notes) = self.with(py, move |graph| further.add_to(graph, covariates))?;
+        Ok((Self(Arc::new(wide)), notes))
+    }
+
+    /// How many further points were listed.
+    #[getter]
+    fn listed(&self) -> usize {
+        self.0.further().map_or(0, |points| points.listed().len())
+    }
+
+    fn raster<'py>(&self, py: Python<'py>, table: &Series) -> Answer<'py> {
+        further::raster(py, &self.0, &table.0)
+    }
+
+    fn geotiff(
+        &self,
+        py: Python,
+        table: &Series,
+        names: Vec<String>,
+        unit: String,
+    ) -> PyResult<Vec<u8>> {
+        let table = Arc::clone(&table.0);
+        self.with(py, move |graph| further::geotiff(graph, &table, &names, &unit))
+    }
+
     fn with_positions(
         &self,
+        py: Python,
         dimensions: usize,
         points: Array<f64>,
         is_degrees: bool,
     ) -> PyResult<Self> {
-        let positions = match is_degrees {
-            true => Positions::degrees(points.0.as_chunks().0.to_vec()),
-            false => Positions::cartesian(dimensions, points.0),
-        };
-        let placed = positions.and_then(|positions| (*self.0).clone().with_positions(positions));
-        Ok(Self(Arc::new(placed.map_err(Raise::raise)?)))
+        self.with(py, move |graph| {
+            let placed =
+                graph.clone().with_positions(positions(dimensions, points, is_degrees)?)?;
+            Ok::<_, graphs::Error>(Self(Arc::new(placed)))
+        })
     }
 
     #[getter]
@@ -169,7 +243,7 @@ impl Graph {
     }
 
     fn names(&self) -> Vec<String> {
-        (0..self.0.nodes()).map(|node| self.0.name(node).into_owned()).collect()
+        Self::names_of(&self.0)
     }
 
     fn adjacency<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyAny>; 3]> {
@@ -182,44 +256,61 @@ impl Graph {
 
     /// Each node's place in a drawing.
     fn layout<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let graph = Arc::clone(&self.0);
-        let places = watch(py, None, move |_| graph.layout().map(|places| places.into_owned()))?;
+        let places = self.with(py, |graph| graph.layout().map(|places| places.into_owned()))?;
         arrays::floats(py, places.as_flattened())
     }
 
     /// The node of each of a table's headings, unless it is ignored.
     fn match_labels(
         &self,
+        py: Python,
         labels: Vec<String>,
         aliases: Option<Vec<String>>,
     ) -> Noted<Vec<Option<usize>>> {
-        let loaded = io::match_labels(&labels, &self.0, &with_aliases(aliases));
-        loaded.map(|loaded| (loaded.value, sentences(&loaded.notes))).map_err(Raise::raise)
+        self.with(py, move |graph| io::match_labels(&labels, graph, &with_aliases(aliases)))
+            .map(noted)
     }
 
     /// The nodes that a list names.
-    fn find_nodes(&self, names: Vec<String>, aliases: Option<Vec<String>>) -> Noted<Vec<usize>> {
-        let loaded = io::find_nodes(&names, &self.0, &with_aliases(aliases));
-        loaded.map(|loaded| (loaded.value, sentences(&loaded.notes))).map_err(Raise::raise)
+    fn find_nodes(
+        &self,
+        py: Python,
+        names: Vec<String>,
+        aliases: Option<Vec<String>>,
+    ) -> Noted<Vec<usize>> {
+        self.with(py, move |graph| io::find_nodes(&names, graph, &with_aliases(aliases))).map(noted)
     }
 
-    /// The table in `content`, or else the one called `name` that this graph was parsed from.
+    /// The table in `content`, or else the one that this graph was parsed from, which messages call
+    /// `name`. If it `is_partial`, some nodes may have no row.
     fn sites(
         &self,
         py: Python,
         name: PathBuf,
         content: Option<&[u8]>,
         aliases: Option<Vec<String>>,
-        columns: Option<String>,
+        columns: Option<&str>,
+        is_partial: bool,
     ) -> Noted<Sites> {
-        let (graph, content) = (Arc::clone(&self.0), content.map(<[u8]>::to_vec));
-        let mut options = with_aliases(aliases);
-        options.columns = parsed(columns)?.unwrap_or_default();
-        let loaded = watch(py, None, move |_| match content {
-            Some(bytes) => io::parse_sites(Source::new(name, bytes), &graph, &options),
-            None => io::read_sites(&name, &graph, &options),
+        let (content, mut options) = (content.map(<[u8]>::to_vec), with_aliases(aliases));
+        options.columns = parsed("columns", columns)?.unwrap_or_default();
+        let parse = if is_partial { io::parse_covariates } else { io::parse_sites };
+        let loaded = self.with(py, move |graph| match content {
+            Some(bytes) => parse(Source::new(name, bytes), graph, &options),
+            None => io::read_sites(&name, &graph.clone().with_origin_path(&name), &options),
         })?;
-        Ok((Sites(loaded.value), sentences(&loaded.notes)))
+        Ok(noted(loaded.map(Sites)))
+    }
+}
+
+fn positions(
+    dimensions: usize,
+    points: Array<f64>,
+    is_degrees: bool,
+) -> Result<Positions, graphs::Error> {
+    match is_degrees {
+        true => Positions::degrees(points.0.as_chunks().0.to_vec()),
+        false => Positions::cartesian(dimensions, points.0),
     }
 }
 
@@ -235,6 +326,13 @@ pub struct Sites(io::Sites);
 impl Sites {
     fn amounts<'py>(&self, py: Python<'py>, column: &str) -> PyResult<Bound<'py, PyAny>> {
         arrays::floats(py, &self.0.amounts(column).map_err(Raise::raise)?)
+    }
+
+    fn covariate<'py>(&self, py: Python<'py>, column: &str) -> PyResult<Bound<'py, PyAny>> {
+        match self.0.covariate(column).map_err(Raise::raise)? {
+            Covariate::Numbers(values) => arrays::floats(py, &values),
+            Covariate::Categories(values) => values.into_pyobject(py),
+        }
     }
 
     fn labels(&self, column: &str) -> PyResult<Vec<String>> {

@@ -3,11 +3,17 @@
 //! Arrays arrive as buffers and leave as `bytearray`s, which NumPy views without a copy. The Python
 //! files beside this crate turn frames, labels and other libraries' graphs into those.
 
+mod answers;
 mod arrays;
 mod errors;
+mod further;
 mod graph;
+mod jobs;
+mod keywords;
 mod model;
+mod notes;
 mod sweep;
+mod table;
 mod watch;
 
 use std::ffi::OsString;
@@ -41,8 +47,11 @@ fn _engine(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<graph::Graph>()?;
     module.add_class::<graph::Sites>()?;
     module.add_class::<model::Model>()?;
+    module.add_class::<table::Series>()?;
     module.add_function(wrap_pyfunction!(graph::read_file, module)?)?;
-    module.add_function(wrap_pyfunction!(model::mark_gaps, module)?)?;
+    module.add_function(wrap_pyfunction!(graph::write_file, module)?)?;
+    module.add_function(wrap_pyfunction!(jobs::fill, module)?)?;
+    module.add_function(wrap_pyfunction!(jobs::check, module)?)?;
     module.add_function(wrap_pyfunction!(sweep::sweep, module)?)?;
     module.add_function(wrap_pyfunction!(graph_sample_command, module)?)?;
     module.add_function(wrap_pyfunction!(bench_runner_command, module)?)

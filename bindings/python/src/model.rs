@@ -1,78 +1,24 @@
-//! The fitted model, and its answers as dictionaries.
+//! The fitted model.
 
 use std::sync::Arc;
 
+use graph_sample::map::Units;
+use graph_sample::report::{self, About};
 use gsp_core::Exec;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use samplers::{Fitted, Options, Registry, Score};
+use pyo3::types::PyBytes;
+use samplers::{Error, Fitted, Options, Score, Settings};
 
-use crate::arrays::{Array, floats, indices, optional};
-use crate::errors::sentences;
-use crate::graph::{Graph, parsed};
+use crate::answers::{self, Answer};
+use crate::arrays::Array;
+use crate::errors::Raise;
+use crate::further::Further;
+use crate::graph::Graph;
+use crate::jobs;
+use crate::keywords::{Asked, Keywords, Told, usual_options};
+use crate::notes::{Noted, Remark, remarks};
+use crate::table::Series;
 use crate::watch::watch;
-
-/// `SensorPlacer`'s keywords, with nodes as indices and a value for each node in node order.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Keywords {
-    method: Option<String>,
-    estimator: Option<String>,
-    bandwidth: Option<usize>,
-    basis: Option<String>,
-    mu: Option<f64>,
-    seed: Option<u64>,
-    require: Vec<usize>,
-    exclude: Vec<usize>,
-    cost: Option<Array<f64>>,
-    budget: Option<f64>,
-    importance: Option<Array<f64>>,
-    group: Option<Vec<String>>,
-    quota: Vec<String>,
-    min_distance: Option<f64>,
-    target_rmse: Option<f64>,
-    objective: Option<String>,
-}
-
-impl Keywords {
-    fn into_options(self) -> Result<Options, samplers::Error> {
-        if let Some(name) = &self.estimator {
-            // A wrong name should fail the fit, and not the first prediction.
-            Registry::builtin().estimator(name)?;
-        }
-        let mut options = Options::default();
-        options.method = self.method;
-        options.estimator = self.estimator;
-        options.bandwidth = self.bandwidth;
-        options.basis = self.basis;
-        options.mu = self.mu;
-        options.seed = self.seed.unwrap_or(options.seed);
-        options.required = self.require;
-        options.excluded = self.exclude;
-        options.target_rmse = self.target_rmse;
-        let rules = &mut options.rules;
-        rules.costs = self.cost.map(|costs| costs.0);
-        rules.budget = self.budget;
-        rules.importance = self.importance.map(|weights| weights.0);
-        rules.groups = self.group;
-        rules.quotas = self.quota.iter().map(|quota| quota.parse()).collect::<Result<_, _>>()?;
-        rules.min_distance = self.min_distance;
-        rules.aim = self.objective.map_or(Ok(rules.aim), |aim| aim.parse())?;
-        Ok(options)
-    }
-}
-
-/// Turns placeholders such as −999 into NaN. It gives the values, and the notes on them.
-#[pyfunction]
-pub fn mark_gaps(
-    py: Python<'_>,
-    values: Array<f64>,
-    missing: Option<String>,
-) -> PyResult<(Bound<'_, PyAny>, Vec<String>)> {
-    let (mut values, missing) = (values.0, parsed(missing)?.unwrap_or_default());
-    let notes = py.detach(|| graphs::io::mark_gaps(&mut values, &missing));
-    Ok((floats(py, &values)?, sentences(&notes)))
-}
 
 #[pyclass(frozen, module = "graph_sample._engine")]
 pub struct Model(Fitted);
@@ -81,119 +27,198 @@ impl Model {
     /// Puts a `question` to the model, under options that `adjust` has changed.
     fn ask<T: Send + 'static>(
         &self,
-        progress: &Bound<PyAny>,
+        py: Python,
+        progress: Option<&Bound<PyAny>>,
         adjust: impl FnOnce(&mut Options),
-        question: impl FnOnce(Fitted) -> Result<T, samplers::Error> + Send + 'static,
+        question: impl FnOnce(Fitted) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let (fitted, mut options) = (self.0.clone(), self.0.options().clone());
         adjust(&mut options);
-        watch(progress.py(), Some(progress), move |line| {
+        watch(py, progress, move |line| {
             question(fitted.with_options(options)?.with_exec(line.exec()))
         })
     }
 }
 
+fn with_errors(options: &mut Options) {
+    (options.uncertainty, options.node_deviations) = (true, true);
+}
+
 #[pymethods]
 impl Model {
+    /// `aliases` are the history's own names for the nodes.
     #[new]
     fn new(
-        py: Python,
         graph: &Graph,
-        history: Option<Array<f64>>,
+        history: Option<&Series>,
+        aliases: Option<Vec<String>>,
+        told: Told,
         keywords: Keywords,
+        progress: &Bound<PyAny>,
     ) -> PyResult<Self> {
+        let (graph, settings) = (Arc::clone(&graph.0), told.over(Settings::default())?);
+        let history = history.map(|history| Arc::clone(&history.0));
+        let fitted = watch(progress.py(), Some(progress), move |line| {
+            let history = match (history.map(Arc::unwrap_or_clone), aliases) {
+                (Some(history), Some(aliases)) => Some(history.with_names(aliases)?),
+                (history, _) => history,
+            };
+            Fitted::fit(graph, history, settings, keywords.into_options()?, line.exec())
+        });
+        fitted.map(Self)
+    }
+
+    /// One that learns on first use.
+    #[staticmethod]
+    fn unfitted(py: Python, graph: &Graph, history: Option<Array<f64>>) -> PyResult<Self> {
         let (graph, history) = (Arc::clone(&graph.0), history.map(|history| history.0));
-        let fit =
-            move |_: &_| Fitted::new(graph, history, keywords.into_options()?, Exec::parallel());
-        watch(py, None, fit).map(Self)
+        watch(py, None, move |_| Fitted::new(graph, history, usual_options(), Exec::parallel()))
+            .map(Self)
     }
 
-    fn history<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        optional(py, self.0.history())
+    #[staticmethod]
+    fn load(py: Python, content: &[u8]) -> PyResult<Self> {
+        let content = content.to_vec();
+        let load = move |_: &_| Fitted::from_bytes(&content, Exec::parallel());
+        watch(py, None, load).map(Self)
     }
 
-    fn history_notes(&self) -> Vec<String> {
-        sentences(&self.0.history_notes())
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, &self.ask(py, None, |_| (), |fitted| fitted.to_bytes())?))
     }
 
-    fn place<'py>(
+    fn with_options(&self, py: Python, keywords: Keywords) -> PyResult<Self> {
+        let options = keywords.into_options().map_err(Raise::raise)?;
+        self.ask(py, None, |own| *own = options, Ok).map(Self)
+    }
+
+    fn with_lists(&self, py: Python, require: Vec<usize>, exclude: Vec<usize>) -> PyResult<Self> {
+        let adjust =
+            |options: &mut Options| (options.required, options.excluded) = (require, exclude);
+        self.ask(py, None, adjust, Ok).map(Self)
+    }
+
+    /// It is fitted again, unless the settings are those that it has.
+    fn with_settings(&self, told: Told, progress: &Bound<PyAny>) -> PyResult<Self> {
+        let settings = told.over(self.0.settings().clone())?;
+        let refit = move |fitted: Fitted| match *fitted.settings() == settings {
+            true => Ok(fitted),
+            false => fitted.with_settings(settings),
+        };
+        self.ask(progress.py(), Some(progress), |_| (), refit).map(Self)
+    }
+
+    /// The same fit for further points too, and the graph of all.
+    fn with_further(&self, py: Python, further: Further) -> Noted<(Self, Graph)> {
+        let (fitted, covariates) = (self.0.clone(), self.covariates());
+        watch(py, None, move |line| {
+            let ((wide, listed), mut notes) = further.add_to(fitted.graph(), covariates)?;
+            let wide = Arc::new(wide);
+            let widened =
+                fitted.with_exec(line.exec()).with_further_points(Arc::clone(&wide), &listed);
+            let (fitted, own) = widened.map_err(Raise::raise)?;
+            notes.extend(remarks(&own));
+            Ok::<_, PyErr>(((Self(fitted), Graph(wide)), notes))
+        })
+    }
+
+    fn covariates(&self) -> Vec<String> {
+        self.0.settings().covariates.names().map(Into::into).collect()
+    }
+
+    fn graph(&self) -> Graph {
+        Graph(Arc::new(self.0.graph().clone()))
+    }
+
+    fn aliases(&self) -> Option<Vec<String>> {
+        self.0.aliases().map(Vec::from)
+    }
+
+    fn history_notes(&self, py: Python) -> PyResult<Vec<Remark>> {
+        self.ask(py, None, |_| (), |fitted| Ok(remarks(&fitted.history_notes())))
+    }
+
+    fn place<'py>(&self, samples: Option<usize>, progress: &Bound<'py, PyAny>) -> Answer<'py> {
+        let (py, place) = (progress.py(), move |fitted: Fitted| fitted.place(samples));
+        answers::placement(py, &self.ask(py, Some(progress), with_errors, place)?)
+    }
+
+    /// The page for these `samples`. `units` are those of the signal and of lengths.
+    fn report(
         &self,
         samples: Option<usize>,
-        progress: &Bound<'py, PyAny>,
-    ) -> PyResult<Bound<'py, PyDict>> {
-        let with_errors =
-            |options: &mut Options| (options.uncertainty, options.node_deviations) = (true, true);
-        let placement = self.ask(progress, with_errors, move |fitted| fitted.place(samples))?;
-        let (py, source) = (progress.py(), placement.error_source);
-        let answer = PyDict::new(py);
-        answer.set_item("nodes", indices(py, &placement.nodes)?)?;
-        answer.set_item("method", placement.method)?;
-        answer.set_item("expected_rmse", optional(py, placement.expected_rmse.as_deref())?)?;
-        answer.set_item("source", source.map(|source| source.name()))?;
-        answer.set_item("has_unit", source.is_some_and(|source| source.has_unit()))?;
-        answer.set_item("deviations", optional(py, placement.deviations.as_deref())?)?;
-        answer.set_item("spent", optional(py, placement.spent.as_deref())?)?;
-        answer.set_item("rmse_without", optional(py, placement.rmse_without.as_deref())?)?;
-        answer.set_item("rmse_rise", optional(py, placement.rmse_rises().as_deref())?)?;
-        answer.set_item("notes", sentences(&placement.notes))?;
-        Ok(answer)
+        command: String,
+        notes: Vec<String>,
+        units: (String, String),
+        progress: &Bound<PyAny>,
+    ) -> PyResult<String> {
+        let mut about = About::default();
+        (about.command, about.notes, about.units) = (command, notes, Units::new(units.0, units.1));
+        let page = move |fitted: Fitted| Ok(report::page(&fitted, &fitted.place(samples)?, &about));
+        self.ask(progress.py(), Some(progress), with_errors, page)?.map_err(Raise::raise)
     }
 
     fn reconstruct<'py>(
         &self,
-        readings: Array<f64>,
-        with_deviations: bool,
+        readings: &Series,
+        asked: Asked,
         progress: &Bound<'py, PyAny>,
-    ) -> PyResult<Bound<'py, PyDict>> {
-        let adjust = |options: &mut Options| options.uncertainty = with_deviations;
-        let rebuilt = self.ask(progress, adjust, move |fitted| fitted.reconstruct(&readings.0))?;
-        let (py, answer) = (progress.py(), PyDict::new(progress.py()));
-        answer.set_item("values", floats(py, &rebuilt.values)?)?;
-        answer.set_item("deviations", optional(py, rebuilt.deviations.as_deref())?)?;
-        answer.set_item("notes", sentences(&rebuilt.notes))?;
-        Ok(answer)
+    ) -> Answer<'py> {
+        let (py, readings) = (progress.py(), Arc::clone(&readings.0));
+        let rebuild = move |fitted: Fitted| fitted.reconstruct_series(&readings);
+        answers::reconstruction(py, &self.ask(py, Some(progress), |own| asked.apply(own), rebuild)?)
+    }
+
+    fn fill<'py>(&self, table: &Series, asked: Asked, progress: &Bound<'py, PyAny>) -> Answer<'py> {
+        let (py, given) = (progress.py(), Arc::clone(&table.0));
+        let fill = move |fitted: Fitted| fitted.fill(&given, None);
+        jobs::filled(py, &self.ask(py, Some(progress), |own| asked.apply(own), fill)?, table)
+    }
+
+    fn check<'py>(&self, readings: &Series, progress: &Bound<'py, PyAny>) -> Answer<'py> {
+        let (py, given) = (progress.py(), Arc::clone(&readings.0));
+        let check = move |fitted: Fitted| fitted.check(&given);
+        jobs::checked(py, &self.ask(py, Some(progress), |_| (), check)?, readings)
     }
 
     /// The RMSE of rebuilding `signals` from their readings at these `sensors`.
     fn rmse(
         &self,
         sensors: Vec<usize>,
-        signals: Array<f64>,
+        signals: &Series,
         progress: &Bound<PyAny>,
     ) -> PyResult<f64> {
-        let score = move |fitted: Fitted| fitted.score_sensors(&sensors, &signals.0);
-        Ok(self.ask(progress, |_| (), score)?.rmse)
+        let signals = Arc::clone(&signals.0);
+        let score = move |fitted: Fitted| fitted.score_sensors_on(&sensors, &signals);
+        Ok(self.ask(progress.py(), Some(progress), |_| (), score)?.rmse)
     }
 
+    /// The table's columns, in which a node is its index, and the notes.
     fn evaluate<'py>(
         &self,
         methods: Vec<String>,
         samples: Vec<usize>,
-        signals: Array<f64>,
+        signals: &Series,
+        asked: Asked,
         progress: &Bound<'py, PyAny>,
-    ) -> PyResult<(Vec<Bound<'py, PyDict>>, Vec<String>)> {
+    ) -> PyResult<(Bound<'py, PyAny>, Vec<Remark>)> {
+        let (py, signals) = (progress.py(), Arc::clone(&signals.0));
         let evaluate = move |fitted: Fitted| {
             let methods: Vec<&str> = methods.iter().map(String::as_str).collect();
-            fitted.evaluate(&methods, &samples, &signals.0)
+            fitted.check_readings(&signals)?;
+            fitted.evaluate_series(&methods, &samples, &signals)
         };
-        let evaluation = self.ask(progress, |_| (), evaluate)?;
-        let rows = evaluation.scores.iter().map(|score| row(progress.py(), score));
-        Ok((rows.collect::<PyResult<_>>()?, sentences(&evaluation.notes)))
+        let evaluation = self.ask(py, Some(progress), |own| asked.apply(own), evaluate)?;
+        let (scores, graph) = (evaluation.scores.iter(), self.0.graph());
+        let records = |score: &Score| match asked.by_node {
+            true => score.node_records(graph),
+            false => vec![score.record(graph)],
+        };
+        let columns = answers::columns(py, &Vec::from_iter(scores.clone().flat_map(records)))?;
+        if asked.by_node {
+            let nodes = scores.flat_map(|score| &score.by_node).map(|own| own.node);
+            columns.set_item("node", Vec::from_iter(nodes))?;
+        }
+        Ok((columns.into_any(), remarks(&evaluation.notes)))
     }
-}
-
-/// A row of `graph-sample evaluate`.
-fn row<'py>(py: Python<'py>, score: &Score) -> PyResult<Bound<'py, PyDict>> {
-    let row = PyDict::new(py);
-    row.set_item("method", score.method)?;
-    row.set_item("samples", score.sets.first().map_or(0, Vec::len))?;
-    row.set_item("rmse", score.rmse)?;
-    row.set_item("mae", score.mae)?;
-    row.set_item("max_error", score.max_error)?;
-    row.set_item("estimator", score.estimator)?;
-    row.set_item("draws", score.sets.len())?;
-    if let Some(cost) = score.spent {
-        row.set_item("cost", cost)?;
-    }
-    Ok(row)
 }

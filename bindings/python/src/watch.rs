@@ -82,7 +82,8 @@ pub fn watch<T: Send + 'static, E: Raise + Send + 'static>(
 ) -> PyResult<T> {
     let (messages, inbox) = channel();
     let line = Line { should_stop: Arc::default(), progress: Arc::default(), messages };
-    // One pool for all calls would hang after a fork, and could deadlock two threads of Python.
+    // One pool for all calls would hang after a fork, and could deadlock two threads of Python. So
+    // whatever may use rayon must run in here, since elsewhere it would start the global pool.
     let pool = rayon::ThreadPoolBuilder::new()
         .stack_size(STACK_BYTES)
         .build()

@@ -5,6 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -30,6 +31,26 @@ def valley():
     frames = {name: pd.read_csv(folder / f"{name}.csv", index_col=0) for name in names}
     frames["sites"] = frames["sites"][["x", "y"]]
     return SimpleNamespace(folder=folder, **frames)
+
+
+@pytest.fixture
+def sites(valley):
+    """The valley's sites with further columns, which are also in sites.csv."""
+    sites = valley.sites.assign(price=1 + np.arange(60) % 7, people=np.arange(60) % 4)
+    sites["side"] = np.where(sites.x > 25, "east", "west")
+    sites.to_csv("sites.csv")
+    return sites
+
+
+def flags(keywords):
+    """The command's arguments for these keywords."""
+    for keyword, value in keywords.items():
+        flag = "--samples" if keyword == "n_sensors" else "--" + keyword.replace("_", "-")
+        if keyword in ("require", "exclude"):
+            Path(keyword).write_text("\n".join(value))
+            value = keyword
+        for item in value if isinstance(value, list) else [value]:
+            yield flag if item is True else f"{flag}={item}"
 
 
 @pytest.fixture

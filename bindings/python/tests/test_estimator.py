@@ -58,8 +58,8 @@ def test_a_pickle_needs_no_file(valley, tmp_path):
 
 
 def test_a_later_pickle_is_refused(placer):
-    with pytest.raises(ValueError, match="format 2"):
-        SensorPlacer().__setstate__(placer.__getstate__() | {"format": 2})
+    with pytest.raises(ValueError, match="format 3"):
+        SensorPlacer().__setstate__(placer.__getstate__() | {"format": 3})
 
 
 def test_threads_may_share_a_placer(placer, valley):

@@ -25,9 +25,11 @@ def test_kinds_of_graph(graph):
     matrix, names = graph.adjacency, graph.names
     expected = picks(graph=matrix)
     unnamed = [matrix.toarray(), np.asfortranarray(matrix.toarray()), matrix.toarray().tolist()]
-    unnamed += [sp.lil_matrix(matrix), matrix.tocsc(), nx.Graph(matrix), nx.DiGraph(matrix)]
+    unnamed += [sp.lil_matrix(matrix), matrix.tocsc(), nx.Graph(matrix)]
     for given in [*unnamed, pygsp.graphs.Graph(sp.csr_matrix(matrix))]:
         assert picks(graph=given) == expected
+    with pytest.warns(Note, match="directions are dropped"):
+        assert picks(graph=nx.DiGraph(matrix)) == expected
 
     frame = pd.DataFrame(matrix.toarray(), names, names)
     network = nx.from_pandas_adjacency(frame)
@@ -178,7 +180,7 @@ def test_networkx_attributes():
     nx.set_edge_attributes(path, 4.0, "length")
     placer = SensorPlacer(1, graph=path, weights="length", distances=True).fit()
     assert_allclose(placer.graph_.adjacency.data, 0.25)
-    with pytest.raises(ValueError, match="have no 'lenght'"):
+    with pytest.raises(ValueError, match='no column or attribute "lenght"'):
         picks(graph=path, weights="lenght")
 
 
@@ -202,7 +204,7 @@ PAST = np.random.default_rng(0).normal(size=(20, 8))
         ({"graph": -RING}, None, ValueError, "negative"),
         ({"graph": RING * np.nan}, None, ValueError, "not finite"),
         ({"graph": RING * 1j}, None, ValueError, "real numbers"),
-        ({"graph": RING + np.triu(RING)}, None, ValueError, "`symmetrize`"),
+        ({"graph": RING + np.triu(RING)}, None, ValueError, '`symmetrize="mean"`'),
         ({"graph": object()}, None, TypeError, "adjacency matrix"),
         ({"graph": "absent.mtx"}, None, FileNotFoundError, "absent.mtx"),
         ({"neighbours": 3}, None, ValueError, "`neighbours` is for points"),
@@ -218,7 +220,7 @@ PAST = np.random.default_rng(0).normal(size=(20, 8))
         ({"cost": {0: 1}, "budget": 2}, None, ValueError, "no value for 7 of the nodes"),
         ({"cost": "price", "budget": 2}, None, ValueError, "there is no table"),
         ({"budget": 2}, None, ValueError, "give `cost`"),
-        ({"min_distance": 5}, None, ValueError, "`min_distance`"),
+        ({"min_distance": 5}, None, ValueError, "`n_sensors=2` and `min_distance=5`"),
         ({"group": ["a"] * 8, "quota": {"b": 1}}, None, ValueError, "no site is in the group"),
         ({}, PAST[:, :7], ValueError, "7 columns"),
         ({}, PAST[:0], ValueError, "empty"),

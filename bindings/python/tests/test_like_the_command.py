@@ -5,9 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
+from conftest import flags
 from graph_sample import SensorPlacer, read_graph
 from numpy.testing import assert_allclose
 
@@ -23,31 +23,16 @@ CASES = [
     {"n_sensors": 6, "group": "side", "quota": ["east=5..", "*=1.."]},
     {"n_sensors": 6, "require": ["S07", "S03"], "exclude": ["S48", "S22", "S35"]},
     {"require": ["S07", "S03", "S50"]},
+    {"n_sensors": 6, "covariates": "side,people", "bounds": "-20..60"},
+    {"n_sensors": 6, "grid": 6, "min_distance": 5},
     {"cost": "price", "budget": 20, "require": ["S07"], "min_distance": 4},
 ]
 
 
-def flags(keywords):
-    for keyword, value in keywords.items():
-        flag = "--samples" if keyword == "n_sensors" else "--" + keyword.replace("_", "-")
-        if keyword in ("require", "exclude"):
-            Path(keyword).write_text("\n".join(value))
-            value = keyword
-        for item in value if isinstance(value, list) else [value]:
-            yield from (flag, item)
-
-
-@pytest.fixture
-def sites(valley):
-    sites = valley.sites.assign(price=1 + np.arange(60) % 7, people=np.arange(60) % 4)
-    sites["side"] = np.where(sites.x > 25, "east", "west")
-    sites.to_csv("sites.csv")
-    return sites
-
-
 @pytest.mark.parametrize(
     ("keywords", "with_history"),
-    [(case, on) for case in CASES for on in (False, True)] + [({"target_rmse": 0.8}, True)],
+    [(case, on) for case in CASES for on in (False, True)]
+    + [({"target_rmse": 0.8}, True), ({"n_sensors": 5, "relative": True}, True)],
     ids=str,
 )
 def test_select(valley, sites, command, keywords, with_history):
@@ -61,8 +46,8 @@ def test_select(valley, sites, command, keywords, with_history):
     assert list(placer.selected_sensors_) == told["indices"]
     assert placer.method_ == told["method"]
     assert_allclose(placer.node_std_, json.loads(Path("sd.json").read_text())["sd"], atol=1e-9)
-    for name in ("expected_rmse", "cost_so_far", "rmse_without", "rmse_rise"):
-        if name in told:
+    for name in ("expected_rmse", "rmse_unread", "cost_so_far", "rmse_without", "rmse_rise"):
+        if told.get(name) is not None:
             assert_allclose(getattr(placer, f"{name}_"), told[name], atol=1e-9)
         else:
             assert getattr(placer, f"{name}_") is None

@@ -22,7 +22,8 @@ def test_the_pages(root, page):
     exec(compile(source, page, "exec"), {})
 
 
-@pytest.mark.parametrize("name", ["", "SensorPlacer", "read_graph", "sweep"])
+@pytest.mark.filterwarnings("ignore::graph_sample.Note")
+@pytest.mark.parametrize("name", ["", "SensorPlacer", "check", "fill", "read_graph", "sweep"])
 def test_the_docstrings(name):
     text = getattr(graph_sample, name, graph_sample).__doc__
     test = doctest.DocTestParser().get_doctest(text, dict(vars(graph_sample)), name, None, 0)

@@ -11,12 +11,24 @@ off by 0.05 on average
 """
 
 from ._engine import __version__
+from ._functions import check, fill, load
 from ._graph import Graph, read_graph
 from ._placer import SensorPlacer
 from ._report import Note
 from ._sweep import FailedCells, sweep
 
-__all__ = ["FailedCells", "Graph", "Note", "SensorPlacer", "__version__", "read_graph", "sweep"]
+__all__ = [
+    "FailedCells",
+    "Graph",
+    "Note",
+    "SensorPlacer",
+    "__version__",
+    "check",
+    "fill",
+    "load",
+    "read_graph",
+    "sweep",
+]
 
 # Pickles and tracebacks then name the package, and not a private module that may move.
 for _public in (FailedCells, Graph, Note, SensorPlacer):

@@ -36,6 +36,10 @@ def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
+def is_sparse(value: object) -> bool:
+    return is_a(value, "scipy.sparse", "sparray") or is_a(value, "scipy.sparse", "spmatrix")
+
+
 def is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
@@ -43,8 +47,9 @@ def is_whole(value: object) -> bool:
 def is_absent(value: Any) -> bool:
     if isinstance(value, float | np.floating):
         return bool(np.isnan(value))
-    pandas_gap = getattr(sys.modules.get("pandas"), "NA", None)
-    return value is None or value is pandas_gap or value is np.ma.masked
+    pandas = sys.modules.get("pandas")
+    gaps = (None, np.ma.masked, getattr(pandas, "NA", None), getattr(pandas, "NaT", None))
+    return any(value is gap for gap in gaps)
 
 
 def whole(keyword: str, value: Any, least: int = 1) -> int | None:
@@ -93,9 +98,13 @@ def comma_list(value: Any) -> str | None:
     return ",".join(f'"{item}"' for item in listed(value))
 
 
+class NoNumber(ValueError, TypeError):
+    """A cell that is no number, which NumPy and scikit-learn take for an error of type."""
+
+
 def floats(what: str, values: Any, gaps: Iterable[str] = ()) -> Floats:
     """A C-ordered array of doubles, with NaN for whatever is masked, null or one of `gaps`."""
-    if is_a(values, "scipy.sparse", "sparray") or is_a(values, "scipy.sparse", "spmatrix"):
+    if is_sparse(values):
         raise TypeError(f"{what} is a sparse matrix: give a dense array, with NaN for a gap")
     array = np.ma.asarray(values) if isinstance(values, list | tuple) else np.asanyarray(values)
     data, mask = np.asarray(np.ma.getdata(array)), np.ma.getmask(array)
@@ -107,13 +116,15 @@ def floats(what: str, values: Any, gaps: Iterable[str] = ()) -> Floats:
                 return np.nan
             try:
                 return float(cell)
-            except (TypeError, ValueError):
-                raise ValueError(
-                    f"{what} holds {cell!r}, which is no number. Times and names belong in a "
-                    "frame's index, and spellings of a gap in `missing`"
+            except (TypeError, ValueError) as error:
+                raise NoNumber(
+                    f"{what} holds {cell!r}, which is no number ({error}). Times and names belong "
+                    "in a frame's index, and spellings of a gap in `missing`"
                 ) from None
 
         data = np.array([number(cell) for cell in data.ravel().tolist()]).reshape(data.shape)
+    elif data.dtype.kind == "c":
+        raise ValueError(f"Complex data not supported: {what} must hold real numbers")
     elif data.dtype.kind not in "biuf":
         raise ValueError(
             f"{what} holds {data.dtype}: give real numbers. Times belong in a frame's index"
@@ -142,12 +153,12 @@ def adjacency(rows: list[NDArray[Any]]) -> Any:
     return dense
 
 
-PICKLE_FORMAT = 1
+PICKLE_FORMAT = 2
 
 
 def check_format(state: Mapping[str, Any]) -> None:
-    if state.get("format") != PICKLE_FORMAT:
+    if state.get("format") not in range(1, PICKLE_FORMAT + 1):
         raise ValueError(
             f"this pickle has format {state.get('format')}, and graph_sample {_engine.__version__} "
-            f"reads format {PICKLE_FORMAT}: upgrade graph_sample, or fit again"
+            f"reads formats up to {PICKLE_FORMAT}: upgrade graph_sample, or fit again"
         )

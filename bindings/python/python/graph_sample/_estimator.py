@@ -6,6 +6,8 @@ from typing import Any, Self
 
 from ._convert import installed
 
+_OUTPUTS = ("default", "pandas", "polars")
+
 
 class NotFittedError(ValueError, AttributeError):
     """Stands in for scikit-learn's, where that is not in use."""
@@ -13,6 +15,9 @@ class NotFittedError(ValueError, AttributeError):
 
 class Estimator:
     """Its parameters are those of `__init__`, which only stores them."""
+
+    # scikit-learn's `clone` copies the attribute of this name.
+    _sklearn_output_config: dict[str, str]
 
     @classmethod
     def _defaults(cls) -> dict[str, Any]:
@@ -30,6 +35,20 @@ class Estimator:
             raise ValueError(f"Invalid parameter {unknown[0]!r}: use one of {', '.join(known)}")
         vars(self).update(params)
         return self
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Makes `transform` return a "pandas" or a "polars" frame, or by "default" what it gets."""
+        if transform not in (None, *_OUTPUTS):
+            raise ValueError(f"`transform` is {transform!r}: use one of {', '.join(_OUTPUTS)}")
+        if transform is not None:
+            self._sklearn_output_config = {"transform": transform}
+        return self
+
+    def _output(self) -> str:
+        """What `set_output` asked for, or else scikit-learn's `set_config`."""
+        sklearn = sys.modules.get("sklearn")
+        usual = sklearn.get_config().get("transform_output", "default") if sklearn else "default"
+        return str(getattr(self, "_sklearn_output_config", {}).get("transform", usual))
 
     def _not_fitted(self) -> Exception:
         error = getattr(sys.modules.get("sklearn.exceptions"), "NotFittedError", NotFittedError)

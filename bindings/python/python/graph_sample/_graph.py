@@ -1,7 +1,7 @@
 """The engine's graph, with its labels, in a form that can be pickled."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self
 
 from . import _engine
@@ -36,12 +36,16 @@ class Graph:
         arguments: tuple[Any, ...],
         labels: list[Any] | None = None,
         positions: tuple[int, Floats, bool] | None = None,
+        made: _engine.Graph | None = None,
     ) -> None:
         # A pickle holds what the graph was made of, so that it is made again to the last detail.
         self._maker, self._arguments = maker, arguments
         self._labels, self._positions = labels, positions
-        engine, self.notes = getattr(_engine.Graph, maker)(*arguments)
-        self._engine: _engine.Graph = engine.with_positions(*positions) if positions else engine
+        self.notes = []
+        if made is None:
+            parts = (part._engine if isinstance(part, Graph) else part for part in arguments)
+            made, self.notes = getattr(_engine.Graph, maker)(*parts)
+        self._engine: _engine.Graph = made.with_positions(*positions) if positions else made
 
     @property
     def names(self) -> list[Any]:
@@ -49,7 +53,7 @@ class Graph:
         if self._labels is not None:
             return list(self._labels)
         names = self._engine.names()
-        return names if self._maker == "parse" else [int(name) for name in names]
+        return names if self._maker in ("parse", "of_model") else [int(name) for name in names]
 
     @property
     def n_nodes(self) -> int:
@@ -103,6 +107,8 @@ def reading(**given: Any) -> dict[str, Any]:
         **{name: word(name, given.get(name)) for name in words},
         "neighbours": whole("neighbours", given.get("neighbours")),
         "columns": comma_list(given.get("columns")),
+        **{name: comma_list(given.get(name)) for name in ("where", "ignore")},
+        "covariates": given.get("covariates") or [],
     }
 
 
@@ -129,6 +135,8 @@ def read_graph(
     read_as: Literal["edges", "matrix"] | None = None,
     columns: str | Mapping[str, str | int] | None = None,
     encoding: str | None = None,
+    where: str | Mapping[str, Any] | None = None,
+    ignore: str | Iterable[str] | None = None,
 ) -> Graph:
     """Reads a graph from any file that the command `graph-sample` reads.
 
@@ -157,6 +165,8 @@ def read_graph(
         Which column has which role, such as ``{"x": "E", "y": "N"}``.
     encoding
         The encoding of text that is not Unicode.
+    where, ignore
+        The rows to keep, such as ``{"state": "active"}``, and the columns to skip.
 
     Examples
     --------
@@ -178,6 +188,8 @@ def read_graph(
         read_as=read_as,
         columns=columns,
         encoding=encoding,
+        where=where,
+        ignore=ignore,
     )
     check_neighbours(options)
     graph = from_file(path, options)

@@ -5,43 +5,61 @@ from typing import Any
 
 import numpy as np
 
-from ._convert import floats, is_a, is_path, text
+from ._convert import Floats, floats, is_a, is_path, is_sparse, is_whole, text
 from ._graph import Graph, check_neighbours, from_file, reading
+from ._networkx import graphml
+from ._report import about
 from ._tables import Table, is_frame
 
 Options = dict[str, Any]
 
 
-def network(graph: Any, coordinates: Any, options: Options) -> tuple[Graph | None, list[str]]:
-    """The graph, if one of the two is given, and the notes that the user has not seen yet."""
+def network(graph: Any, coordinates: Any, options: Options) -> tuple[Graph, list[str]]:
+    """The graph of either or both, and the notes that the user has not seen yet."""
     if isinstance(coordinates if graph is None else graph, Graph):
-        _refuse_unused(options, ("columns",), "on a graph that is read: give it to read_graph")
-    if graph is None and coordinates is None:
-        _refuse_unused(options, ("columns",), "without `graph` or `coordinates`")
-        return None, []
+        refuse_unused(options, ("columns",), "on a graph that is read: give it to read_graph")
     if graph is None:
         used = ("columns", "neighbours", "largest_component")
-        _refuse_unused(options, used, "without `graph`")
+        refuse_unused(options, used, "without `graph`")
         points = _of_points(coordinates, options)
         return points, [] if points is coordinates else points.notes
     check_neighbours(options)
     if coordinates is None:
         made = _of_edges(graph, options, None)
         return made, [] if made is graph else made.notes
-    points = _of_points(coordinates, reading(columns=options["columns"]))
+    points = _of_points(coordinates, reading(**{k: options[k] for k in ("columns", "covariates")}))
     made = _of_edges(graph, options, points)
-    placed, notes = _place(made, points, _has_labels(points))
+    by_label = _has_labels(coordinates, points, made)
+    placed, notes = _place(made, points, by_label)
+    if not by_label:
+        notes += doubt_order("`coordinates`", made.names)
     return placed, notes if made is graph else made.notes + notes
 
 
-def _refuse_unused(options: Options, used: tuple[str, ...], when: str) -> None:
+def refuse_unused(options: Options, used: tuple[str, ...], when: str) -> None:
     for keyword, value in options.items():
-        if value and keyword not in used:
+        if value and keyword not in (*used, "covariates"):
             raise ValueError(f"`{keyword}` has no effect {when}")
 
 
-def _has_labels(points: Graph) -> bool:
-    return points._engine.names() != [str(node) for node in range(points.n_nodes)]
+def _has_labels(coordinates: Any, points: Graph, graph: Graph) -> bool:
+    """Names that count from 0 are positions, unless they are keys and the graph's names too."""
+    names = points._engine.names()
+    if names != [str(node) for node in range(points.n_nodes)]:
+        return True
+    is_keyed = not (isinstance(coordinates, list | tuple | np.ndarray))
+    return is_keyed and set(graph._engine.names()) <= set(names)
+
+
+def doubt_order(what: str, labels: list[Any]) -> list[str]:
+    """A note if values without labels meet nodes that are called 0, 1, 2, ... in another order."""
+    counted = list(range(len(labels)))
+    if labels == counted or not all(map(is_whole, labels)) or sorted(labels) != counted:
+        return []
+    return [
+        f"{what} has no labels, so it is taken in the graph's order, which starts {labels[:3]}. "
+        "If it is in the order of the nodes' numbers, give it as a dictionary or a frame"
+    ]
 
 
 def _place(graph: Graph, points: Graph, by_label: bool) -> tuple[Graph, list[str]]:
@@ -60,7 +78,7 @@ def _place(graph: Graph, points: Graph, by_label: bool) -> tuple[Graph, list[str
     if absent := [name for node, name in enumerate(graph.names) if node not in rows]:
         raise ValueError(f"`coordinates` lacks {len(absent)} of the nodes, such as {absent[0]!r}")
     places = places[[rows[node] for node in range(graph.n_nodes)]]
-    return graph._placed(places, points._engine.is_degrees), [f"`coordinates`: {n}" for n in notes]
+    return graph._placed(places, points._engine.is_degrees), about("`coordinates`", notes)
 
 
 def _of_points(given: Any, options: Options) -> Graph:
@@ -69,10 +87,13 @@ def _of_points(given: Any, options: Options) -> Graph:
         return given
     if is_path(given):
         return from_file(given, options)
+    if is_a(given, "geopandas", "GeoSeries"):
+        given = given.to_frame("geometry")
     if is_frame(given) and any(isinstance(heading, str) for heading in given.columns):
         return _of_table("coordinates", given, options)
     if is_frame(given) or is_a(given, "pandas", "Series"):
         labels = list(given.index)
+        given = given if is_frame(given) else given.tolist()
     elif isinstance(given, Mapping):
         labels, given = list(given), list(given.values())
     points = floats("`coordinates`", given).copy()
@@ -92,7 +113,7 @@ def _with_headings(points: Any, labels: list[Any] | None) -> dict[str, Any]:
 
 
 def _of_table(name: str, given: Any, options: Options) -> Graph:
-    table = Table(given)
+    table = Table.of_points(given) if options["points"] else Table(given)
     if options["points"]:
         options = {**options, "columns": table.roles(options["columns"])}
     graph = Graph("parse", (name, table.content(), options))
@@ -111,6 +132,13 @@ def _distinct(labels: list[Any]) -> list[str]:
 
 def without_edges(nodes: int, labels: list[Any] | None) -> Graph:
     return Graph("without_edges", (nodes, None if labels is None else _distinct(labels)), labels)
+
+
+def of_cells(points: Floats, is_degrees: bool, labels: list[Any], options: Options) -> Graph:
+    """The cells of a grid, each joined to its nearest."""
+    refuse_unused(options, ("columns", "neighbours"), "on the cells of a grid")
+    arguments = (2, points, _distinct(labels), options["neighbours"], is_degrees)
+    return Graph("from_points", arguments, labels)
 
 
 def _of_edges(given: Any, options: Options, points: Graph | None) -> Graph:
@@ -133,27 +161,29 @@ def _of_edges(given: Any, options: Options, points: Graph | None) -> Graph:
         return _of_matrix(given.iloc[:, [at[text(row)] for row in rows]], rows, options, points)
     if rows and given.index.dtype.kind in "iu":
         given = given.reset_index(drop=True)
+    elif rows and given.index.nlevels > 1:
+        # OSMnx keeps an edge's ends in the index.
+        given = given.reset_index()
     return _of_table("graph", given, options)
 
 
 def _of_matrix(
     given: Any, labels: list[Any] | None, options: Options, points: Graph | None
 ) -> Graph:
-    is_sparse = is_a(given, "scipy.sparse", "sparray") or is_a(given, "scipy.sparse", "spmatrix")
-    if not (is_sparse or isinstance(given, list | tuple) or hasattr(given, "__array__")):
+    if not (is_sparse(given) or isinstance(given, list | tuple) or hasattr(given, "__array__")):
         raise TypeError(
             f"`graph` is a {type(given).__name__}: give an adjacency matrix, a frame of edges, a "
             "NetworkX or PyGSP graph, or read_graph(path)"
         )
     if np.ma.isMA(given):
         given = given.filled(0)
-    matrix: Any = given.tocoo(copy=True) if is_sparse else floats("`graph`", given)
+    matrix: Any = given.tocoo(copy=True) if is_sparse(given) else floats("`graph`", given)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"`graph` has shape {matrix.shape}, but an adjacency matrix is square. If its rows "
             "are points, give it as `coordinates`"
         )
-    if is_sparse:
+    if is_sparse(given):
         matrix.sum_duplicates()
         entries = (matrix.row, matrix.col, floats("`graph`", matrix.data))
     else:
@@ -164,21 +194,17 @@ def _of_matrix(
     if labels is None and points is not None and points.n_nodes == nodes:
         is_indices = set(points._engine.names()) == {str(node) for node in range(nodes)}
         labels = None if is_indices else points.names
-    return _of_entries(nodes, entries, True, labels, options)
+    return _of_entries(nodes, entries, labels, options)
 
 
 def _of_entries(
-    nodes: int,
-    entries: tuple[Any, ...],
-    is_matrix: bool,
-    labels: list[Any] | None,
-    options: Options,
+    nodes: int, entries: tuple[Any, ...], labels: list[Any] | None, options: Options
 ) -> Graph:
     if nodes == 0:
         raise ValueError("`graph` has no nodes")
     ends = [np.array(end, np.uint32) for end in entries[:2]]
     texts = None if labels is None else [text(label) for label in labels]
-    graph = Graph("from_entries", (nodes, (*ends, entries[2]), is_matrix, texts, options))
+    graph = Graph("from_entries", (nodes, (*ends, entries[2]), True, texts, options))
     if labels is not None:
         by_text = dict(zip(texts or (), labels, strict=True))
         graph._labels = [by_text[name] for name in graph._engine.names()]
@@ -186,23 +212,11 @@ def _of_entries(
 
 
 def _of_networkx(given: Any, options: Options) -> Graph:
-    labels, attribute = list(given), options["weights"] or "weight"
-    at = {label: node for node, label in enumerate(labels)}
-    edges = list(given.edges(data=attribute))
-    bare = [(a, b) for a, b, weight in edges if weight is None]
-    if bare and (options["distances"] or attribute not in ("weight", "none")):
-        raise ValueError(
-            f"{len(bare)} of the {len(edges)} edges, such as {bare[0]}, have no {attribute!r}: "
-            "give each one, or name another attribute in `weights`"
-        )
-    weights = floats(f"the edges' {attribute!r}", [1 if w is None else w for *_, w in edges])
-    entries = ([at[a] for a, *_ in edges], [at[b] for _, b, _ in edges], weights)
-    # As in a GraphML file, the parallel edges of a multigraph add up.
-    if given.is_multigraph() and not options["distances"]:
-        options = {**options, "repeats": options["repeats"] or "sum"}
-    graph = _of_entries(len(labels), entries, False, labels, options)
-    if 0 < len(bare) < len(edges):
-        graph.notes.append(f"{len(bare)} of the {len(edges)} edges have no weight, and weigh 1")
+    if len(given) == 0:
+        raise ValueError("`graph` has no nodes")
+    by_text = dict(zip(_distinct(list(given)), given, strict=True))
+    graph = Graph("from_markup", (graphml(given), options))
+    graph._labels = [by_text[name] for name in graph._engine.names()]
     places = [given.nodes[name].get("pos") for name in graph.names]
     if any(place is None or isinstance(place, str) for place in places):
         return graph

@@ -1,25 +1,38 @@
 """`SensorPlacer`."""
 
+import datetime
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self, overload
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._convert import PICKLE_FORMAT, Floats, Indices, check_format, listed, text, whole
-from ._estimator import Estimator
+from . import _engine, _jobs
+from ._convert import PICKLE_FORMAT, Floats, Indices, Path, check_format, whole, word
 from ._fit import Fit
+from ._further import as_grid
 from ._plot import draw
+from ._predictor import Predictor
 from ._report import Progress, observing, warn
-from ._tables import Snapshots, frame_of
+
+# With any of these, a fit goes on to place sensors or to judge them.
+_PLACING = "n_sensors budget target_rmse require exclude cost quota min_distance objective"
+# Results hold no placeholders.
+_AS_GIVEN = {"missing": "none"}
+# The attributes that the engine's placement gives, or leaves at `None`.
+_RESULTS = (
+    *("method_", "expected_rmse_", "rmse_unread_", "expected_rmse_source_", "node_std_"),
+    *("cost_so_far_", "rmse_without_", "rmse_rise_"),
+)
 
 
-class SensorPlacer(Estimator):
+class SensorPlacer(Predictor):
     """Chooses where sensors go, and rebuilds the signal at every node from their readings.
 
     The keywords are the flags of the command `graph-sample`, and `None` is its default. Snapshots
     are rows, with a column for each node and NaN for a gap. A frame's columns are matched to the
-    nodes by label, and an array's are in the order of `node_names_`.
+    nodes by label, and an array's are in the order of `node_names_`. A frame may also be in long
+    form, and a DataArray's dimensions go by name.
 
     Parameters
     ----------
@@ -59,6 +72,24 @@ class SensorPlacer(Estimator):
         Place the fewest sensors that are expected to reach this error. It needs a history.
     objective
         Minimise the "mean" variance, or the "worst" node's.
+    bounds
+        What the quantity can be, as ``(0, None)`` or ``"0.."``. "none" turns off the floor at 0
+        that is otherwise inferred.
+    covariates
+        Properties of the nodes that may explain the signal: the names of columns of `sites`, or a
+        frame or a dictionary of the columns themselves. Text is a category.
+    relative
+        Errors count in proportion to each node's level, in placing and in scores.
+    time, every
+        Whether the rows' order is used: "auto" where their times are evenly spaced, "labels"
+        whatever their labels, or "none". And a step such as "1h" to put the readings on.
+    at, grid, within, crs
+        Further points without readings, which are rebuilt and may get a sensor: listed as in
+        `coordinates`, or on a grid whose step has the unit of `min_distance`. `within` is its
+        outline, as GeoJSON, its path or a GeoPandas or Shapely shape, and `crs` its EPSG code.
+    where, ignore, dates
+        For a table of readings: the rows to keep, as ``{"parameter": "pm25"}``, the columns to
+        skip, and how to read 01/02/2024.
     missing
         Further values that mark a gap, such as 0. "none" keeps -999 and its kin as readings.
     neighbours, distances, symmetrize, repeats, weights, largest_component, columns
@@ -71,9 +102,10 @@ class SensorPlacer(Estimator):
     ----------
     selected_sensors_, sensor_names_
         The sensors' indices into `node_names_`, and their labels, in the order of their choice.
-    expected_rmse_
-        The error to expect after each pick: in the signal's unit with a history, else relative.
-        `expected_rmse_source_` says what it rests on.
+    rmse_unread_, expected_rmse_
+        The error to expect after each pick, at the nodes without a sensor and over all nodes: in
+        the signal's unit with a history, else relative. `expected_rmse_source_` says what it rests
+        on.
     node_names_, node_std_
         Every node's label, and the standard deviation that is left there.
     cost_so_far_
@@ -99,6 +131,7 @@ class SensorPlacer(Estimator):
     selected_sensors_: Indices
     sensor_names_: NDArray[Any]
     expected_rmse_: Floats | None
+    rmse_unread_: Floats | None
     expected_rmse_source_: str | None
     node_names_: NDArray[Any]
     node_std_: Floats | None
@@ -107,7 +140,7 @@ class SensorPlacer(Estimator):
     rmse_rise_: Floats | None
     n_sensors_: int
     n_features_in_: int
-    method_: str
+    method_: str | None
     notes_: list[str]
 
     def __init__(
@@ -141,6 +174,18 @@ class SensorPlacer(Estimator):
         weights: str | None = None,
         largest_component: bool = False,
         columns: str | Mapping[str, str | int] | None = None,
+        where: str | Mapping[str, Any] | None = None,
+        ignore: str | Iterable[str] | None = None,
+        dates: Literal["day-first", "month-first"] | None = None,
+        time: Literal["auto", "labels", "none"] | None = None,
+        every: str | datetime.timedelta | None = None,
+        bounds: tuple[float | None, float | None] | str | None = None,
+        covariates: Any = None,
+        relative: bool = False,
+        at: Any = None,
+        grid: float | None = None,
+        within: Any = None,
+        crs: int | None = None,
         progress: Progress = None,
     ) -> None:
         self.n_sensors, self.graph, self.coordinates = n_sensors, graph, coordinates
@@ -152,141 +197,137 @@ class SensorPlacer(Estimator):
         self.target_rmse, self.objective, self.missing = target_rmse, objective, missing
         self.neighbours, self.distances, self.symmetrize = neighbours, distances, symmetrize
         self.repeats, self.weights, self.largest_component = repeats, weights, largest_component
-        self.columns, self.progress = columns, progress
+        self.columns, self.where, self.ignore, self.dates = columns, where, ignore, dates
+        self.time, self.every, self.bounds = time, every, bounds
+        self.covariates, self.relative, self.progress = covariates, relative, progress
+        self.at, self.grid, self.within, self.crs = at, grid, within, crs
+
+    def _keywords(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in SensorPlacer._defaults()}
 
     def fit(self, X: Any = None, y: object = None) -> Self:
         """Learns from the history `X`, if there is one, and places the sensors.
 
-        The history may have gaps, and a frame may hold only some of the nodes. `y` is ignored.
+        The history may have gaps, and a frame may hold only some of the nodes. If no keyword asks
+        for sensors, it only learns. `y` is ignored.
         """
         count, notes = whole("n_sensors", self.n_sensors), list[str]()
-        keywords = {name: getattr(self, name) for name in SensorPlacer._defaults()}
-        self._place(Fit.of(keywords, X, notes), count, notes)
+        try:
+            with observing(self.progress) as observer:
+                fit = Fit.of(self._keywords(), X, observer, notes)
+            self._place(fit, count, notes, is_due=X is None or self._asks_for_sensors())
+        except ValueError as error:
+            shape: Any = getattr(X, "shape", ())
+            if len(shape) == 2 and 1 in shape:
+                error.args = (f"{error} (n_samples = {shape[0]}, n_features = {shape[1]})",)
+            raise
+        vars(self).pop("feature_names_in_", None)
+        headings = list(getattr(X, "columns", ()))
+        if headings == fit.stations.labels and all(isinstance(name, str) for name in headings):
+            self.feature_names_in_ = np.array(headings, object)
         return self
+
+    def fit_transform(self, X: Any, y: object = None) -> Any:
+        """`fit`, and then `transform`."""
+        return self.fit(X).transform(X)
 
     def set_number_of_sensors(self, n_sensors: int) -> Self:
         """Places another number of sensors, with what `fit` has learnt."""
-        self._place(self._fitted(), whole("n_sensors", n_sensors), [])
+        self._place(self._fitted(), whole("n_sensors", n_sensors), [], is_due=True)
         self.n_sensors = n_sensors
         return self
 
-    def _place(self, fit: Fit, count: int | None, notes: list[str]) -> None:
+    def _asks_for_sensors(self) -> bool:
+        return any(getattr(self, keyword) is not None for keyword in _PLACING.split())
+
+    def _place(self, fit: Fit, count: int | None, notes: list[str], is_due: bool) -> None:
         # What is doubtful in the input may explain a refusal, so it is told first.
         warn(notes)
-        with observing(self.progress) as observer:
-            placement = fit.model.place(count, observer)
-        labels = fit.nodes.labels
-        self._fit, self._errors_have_unit = fit, placement["has_unit"]
-        self.graph_, self.n_features_in_ = fit.nodes.graph, len(labels)
+        placement: dict[str, Any] = {"nodes": np.zeros(0, np.int64), "notes": []}
+        if is_due:
+            with observing(self.progress) as observer:
+                placement = fit.model.place(count, observer)
+        labels, remarks = fit.nodes.labels, fit.nodes.labelled(placement["notes"])
+        self._fit, self._count = fit, count
+        self._errors_have_unit = placement.get("has_unit", False)
+        self.graph_, self.n_features_in_ = fit.nodes.graph, len(fit.stations.labels)
         self.node_names_ = np.fromiter(labels, object, len(labels))
         self.selected_sensors_, self.n_sensors_ = placement["nodes"], len(placement["nodes"])
         self.sensor_names_ = self.node_names_[self.selected_sensors_]
-        self.expected_rmse_, self.node_std_ = placement["expected_rmse"], placement["deviations"]
-        self.expected_rmse_source_, self.method_ = placement["source"], placement["method"]
-        self.rmse_without_, self.rmse_rise_ = placement["rmse_without"], placement["rmse_rise"]
-        self.cost_so_far_, self.notes_ = placement["spent"], notes + placement["notes"]
-        warn(placement["notes"])
-
-    def _fitted(self) -> Fit:
-        if not self.__sklearn_is_fitted__():
-            raise self._not_fitted()
-        return self._fit
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_fit")
+        for name in _RESULTS:
+            setattr(self, name, placement.get(name))
+        self.notes_ = notes + remarks
+        warn(remarks)
 
     def get_selected_sensors(self) -> Indices:
         """`selected_sensors_`, as PySensors calls it."""
         self._fitted()
         return self.selected_sensors_
 
-    def get_feature_names_out(self, input_features: object = None) -> NDArray[Any]:
-        """The sensors' labels as strings, for scikit-learn's pipelines."""
-        self._fitted()
-        return np.array([text(label) for label in self.sensor_names_], object)
+    def save(self, path: Path) -> None:
+        """Writes the file of `graph-sample fit`: the network and what was learnt, but no picks."""
+        _engine.write_file(path, self._fitted().saved())
 
-    def transform(self, X: Any) -> Any:
-        """The sensors' columns of the snapshots `X`, in the order of `selected_sensors_`."""
-        fit, table, notes = self._fitted(), Snapshots("the table of snapshots", X), list[str]()
-        at = {node: column for column, node in enumerate(fit.of_columns(table, notes))}
-        sensors = self.selected_sensors_.tolist()
-        if absent := [fit.nodes.labels[node] for node in sensors if node not in at]:
-            raise ValueError(f"{table.what} has no column for the sensors {absent}")
-        readings = table.numbers([at[node] for node in sensors], fit.missing)
-        warn(notes)
-        return table.like(readings, list(self.sensor_names_))
+    @classmethod
+    def load(cls, path: Path, n_sensors: int | None = None, **keywords: Any) -> Self:
+        """A fitted placer, from a file that `save` or `graph-sample fit` wrote.
 
-    def fit_transform(self, X: Any, y: object = None) -> Any:
-        """`fit`, and then `transform`."""
-        return self.fit(X).transform(X)
-
-    @overload
-    def predict(self, X: Any, return_std: Literal[False] = False) -> Any: ...
-    @overload
-    def predict(self, X: Any, return_std: Literal[True]) -> tuple[Any, Any]: ...
-    def predict(self, X: Any, return_std: bool = False) -> Any:
-        """The signal at every node, and with `return_std` also its standard deviation.
-
-        `X` holds one snapshot's readings, or a row for each. An array has a column for each
-        sensor, in the order of `selected_sensors_`, or one for each node with NaN where nothing
-        was read. A frame, Series, dictionary or DataArray is matched by label, and comes back as
-        the same kind. Every reading that is given is used.
+        The keywords are the constructor's. If they ask for sensors, those are placed.
         """
-        fit, table, notes = self._fitted(), Snapshots("the table of readings", X), list[str]()
-        sensors = self.selected_sensors_.tolist()
-        is_by_sensor = table.labels is None and table.width == len(sensors)
-        if table.labels is None and not is_by_sensor and table.width < self.n_features_in_:
-            raise ValueError(
-                f"{table.what} has {table.width} columns: give one for each of the "
-                f"{len(sensors)} sensors, or for each of the {self.n_features_in_} nodes"
-            )
-        nodes = sensors if is_by_sensor else fit.of_columns(table, notes)
-        readings = fit.nodes.spread(table, nodes, fit.missing, notes)
-        others = sorted({node for node in nodes if node is not None} - set(sensors))
-        if count := np.count_nonzero(~np.isnan(readings[:, others]).all(axis=0)):
-            notes.append(
-                f"used the readings of {count} nodes that have no sensor. To judge the sensors "
-                "alone, pass the snapshots through transform first"
-            )
-        with observing(self.progress) as observer:
-            rebuilt = fit.model.reconstruct(readings, bool(return_std), observer)
-        warn(notes + rebuilt["notes"])
+        placer, notes = cls(n_sensors, **keywords), list[str]()
+        with observing(placer.progress) as observer:
+            fit = Fit.load(path, placer._keywords(), observer, notes)
+        placer._place(fit, whole("n_sensors", n_sensors), notes, placer._asks_for_sensors())
+        return placer
 
-        def result(key: str) -> Any:
-            return table.like(rebuilt[key].reshape(readings.shape), fit.nodes.labels)
-
-        return (result("values"), result("deviations")) if return_std else result("values")
-
-    def score(self, X: Any, y: object = None) -> float:
-        """Minus the RMSE of rebuilding the snapshots `X` from their values at the sensors.
-
-        It is taken over every value of `X`, and weighted by `importance`. `y` is ignored.
-        """
-        fit, notes = self._fitted(), list[str]()
-        signals = fit.signals(X, notes)
-        warn(notes)
-        with observing(self.progress) as observer:
-            return -fit.model.rmse(self.selected_sensors_.tolist(), signals, observer)
-
-    def evaluate(
+    def fill(
         self,
-        X: Any,
-        methods: str | Iterable[str] | None = None,
-        n_sensors: int | Iterable[int] | None = None,
+        table: Any,
+        return_std: bool = False,
+        *,
+        level: float | None = None,
+        above: float | None = None,
     ) -> Any:
-        """The table of `graph-sample evaluate`: each method's errors on the snapshots `X`.
+        """As the function `fill`, on this placer's network. It needs no `fit`."""
+        fit = self._fit if self.__sklearn_is_fitted__() else None
+        return _jobs.fill(fit, self._keywords(), table, return_std, level, above)
 
-        By default it compares this placer's method with a few rivals, at its own `n_sensors`.
-        It returns a DataFrame, or without pandas a list of dictionaries.
+    def check(self, readings: Any, return_cleaned: bool = False) -> Any:
+        """As the function `check`, on this placer's network, and with its history after `fit`."""
+        fit = self._fit if self.__sklearn_is_fitted__() else None
+        return _jobs.check(fit, self._keywords(), readings, return_cleaned)
+
+    def report(
+        self, path: Path | None = None, *, unit: str | None = None, length_unit: str | None = None
+    ) -> str:
+        """The page of `graph-sample select --report`, which is also written to `path` if given.
+
+        The units, of the signal and of plain coordinates, are labels.
         """
-        fit, notes = self._fitted(), list[str]()
-        signals = fit.signals(X, notes)
-        given = listed(self.n_sensors if n_sensors is None else n_sensors)
-        counts = [count for count in (whole("n_sensors", count) for count in given) if count]
+        self._sensors()
+        units = (word("unit", unit) or "", word("length_unit", length_unit) or "")
         with observing(self.progress) as observer:
-            rows, remarks = fit.model.evaluate(listed(methods), counts, signals, observer)
-        warn(notes + remarks)
-        return frame_of(rows)
+            page = self._fit.model.report(self._count, repr(self), self.notes_, units, observer)
+        if path is not None:
+            _engine.write_file(path, page.encode())
+        return page
+
+    def to_grid(self, values: Any) -> Any:
+        """Values at every node, such as those of `predict`, as a DataArray of the `grid`.
+
+        Its dimensions are the rows' and then latitude and longitude, or y and x. Cells outside
+        `within` are NaN.
+        """
+        fit = self._fitted()
+        return as_grid(fit.nodes.graph, fit.read("`values`", values, [], _AS_GIVEN))
+
+    def save_grid(self, path: Path, values: Any, *, unit: str | None = None) -> None:
+        """Writes the `grid`'s part of `values` as a GeoTIFF, with a band for each snapshot."""
+        fit = self._fitted()
+        table = fit.read("`values`", values, [], _AS_GIVEN)
+        names = [str(label) for label in table.row_labels()]
+        content = fit.nodes.graph._engine.geotiff(table.series, names, word("unit", unit) or "")
+        _engine.write_file(path, content)
 
     def plot(self, ax: Any = None, *, values: Any = None, labels: bool | None = None) -> Any:
         """Draws the network and its sensors on a matplotlib axis, and returns the axis.
@@ -297,7 +338,7 @@ class SensorPlacer(Estimator):
         fit, shades, notes = self._fitted(), self.node_std_, list[str]()
         meaning = "Error that remains" if self._errors_have_unit else "Relative error that remains"
         if values is not None:
-            snapshots, meaning = fit.signals(values, notes), "Value"
+            snapshots, meaning = fit.read("`values`", values, notes).values(), "Value"
             if len(snapshots) > 1:
                 raise ValueError(f"`values` has {len(snapshots)} snapshots: give one")
             shades = snapshots[0]
@@ -305,7 +346,9 @@ class SensorPlacer(Estimator):
         return draw(ax, fit, self.selected_sensors_, shades, meaning, labels)
 
     def __getstate__(self) -> dict[str, Any]:
-        attributes = {name: value for name, value in vars(self).items() if name != "_fit"}
+        attributes = {
+            name: value for name, value in vars(self).items() if name not in ("_fit", "graph_")
+        }
         fit = self._fit.state() if self.__sklearn_is_fitted__() else None
         return {"format": PICKLE_FORMAT, "attributes": attributes, "fit": fit}
 
@@ -314,3 +357,6 @@ class SensorPlacer(Estimator):
         vars(self).update(SensorPlacer._defaults() | state["attributes"])
         if state["fit"] is not None:
             self._fit = Fit.from_state(state["fit"])
+            self.graph_ = self._fit.nodes.graph
+            vars(self).setdefault("_count", self.n_sensors)
+            vars(self).update({name: None for name in _RESULTS if name not in vars(self)})
