@@ -87,7 +87,7 @@ impl Bench<'_> {
             )?;
             let sets = match like {
                 Some(folds) => folds[index].trials.iter().map(|trial| trial.0.clone()).collect(),
-                None => fold.choose(counts, &task)?,
+                None => fold.choose(counts, index, &task)?,
             };
             let held_out = &fold.held_out;
             let table = |sensors: &[usize]| {
@@ -138,11 +138,13 @@ impl Fold {
         Blended { sample: &self.sample.covariance, smooth: self.smooth.clone(), blend }
     }
 
-    /// The greedy sets of these sizes.
-    fn choose(&self, counts: &[usize], exec: &Exec) -> Result<Vec<Vec<usize>>, Error> {
+    /// Sets of these sizes: greedy ones, or large ones that leave out other nodes in each `fold`.
+    fn choose(&self, counts: &[usize], fold: usize, exec: &Exec) -> Result<Vec<Vec<usize>>, Error> {
         let rows = Vec::from_iter(0..self.levels.len());
-        let mut picks = Vec::new();
-        if let Some(&most) = counts.iter().rfind(|&&count| count <= MOST_PICKS) {
+        // A greedy set of most nodes would leave only the easiest ones to be rebuilt.
+        let (mut picks, is_greedy) =
+            (Vec::new(), |count: usize| count <= MOST_PICKS && 4 * count <= 3 * rows.len());
+        if let Some(&most) = counts.iter().rfind(|&&count| is_greedy(count)) {
             let covariance = Dense::new(&self.blended(USUAL).among(&rows)).scaled(&self.slopes);
             let mut design = Design::new(&*covariance, None, Scaling::fixed(1.0), exec)?;
             for _ in 0..most {
@@ -158,9 +160,14 @@ impl Fold {
             }
             picks = design.sensors().to_vec();
         }
-        let set = |&count: &usize| match count <= MOST_PICKS {
+        let unread = |count: usize| {
+            Vec::from_iter(
+                thinned(&rows, rows.len() - count).iter().map(|row| (row + fold) % rows.len()),
+            )
+        };
+        let set = |&count: &usize| match is_greedy(count) {
             true => picks[..count.min(picks.len())].to_vec(),
-            false => others(rows.len(), &thinned(&rows, rows.len() - count)),
+            false => others(rows.len(), &unread(count)),
         };
         Ok(counts.iter().map(set).collect())
     }
