@@ -16,11 +16,13 @@ use crate::table::Table;
 use crate::trend::Centred;
 
 const EXACT_ROUNDS: usize = 2;
+/// With more snapshots than this for each node, no single one bends the covariance.
+const TELLING_SNAPSHOTS: usize = 20;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Sample {
     pub covariance: Stored,
-    /// X, if gaps were filled at low rank and the covariance is X Xᵀ and a diagonal.
+    /// X, if gaps were filled and the covariance is X Xᵀ and the doubt about them.
     pub(super) completed: Option<Completed>,
 }
 
@@ -40,14 +42,22 @@ impl Sample {
         let (size, snapshots) = (values.nodes(), values.width());
         let has_gaps = values.as_slice().iter().any(|value| value.is_nan());
         if has_gaps && plan.keeps_in_full(size) {
-            let table = Table::new(size, snapshots, |node, t| values.row(node)[t]);
+            let mut table = Table::new(size, snapshots, |node, t| values.row(node)[t]);
             if plan.fills_exactly(size, table.groups.iter().map(|group| group.gaps.len())) {
-                let mut sample =
-                    expected(table, &smooth.among(&Vec::from_iter(0..size)), &mut levels, exec)?;
+                let mut sample = expected(
+                    &mut table,
+                    &smooth.among(&Vec::from_iter(0..size)),
+                    &mut levels,
+                    exec,
+                )?;
                 doubts.iter().enumerate().for_each(|(node, own)| sample[(node, node)] += own);
+                let filled =
+                    |node: usize, t: usize| table.values[(node, t)] / (snapshots as f64).sqrt();
+                let completed = (snapshots < TELLING_SNAPSHOTS * size)
+                    .then(|| Completed(Arc::new(Factor::from_fn(size, snapshots, filled))));
                 return Ok((
                     levels,
-                    Self { covariance: Stored::Dense(Dense::new(&sample)), completed: None },
+                    Self { covariance: Stored::Dense(Dense::new(&sample)), completed },
                 ));
             }
         }
@@ -85,9 +95,9 @@ impl Sample {
 }
 
 /// The sample covariance by EM: gaps get their means, and their covariance is added. The `levels`
-/// move to the mean of the filled snapshots.
+/// move to the mean of the filled snapshots, which the `table` is left with.
 fn expected(
-    mut table: Table,
+    table: &mut Table,
     smooth: &Mat<f64>,
     levels: &mut [f64],
     exec: &Exec,
@@ -97,6 +107,11 @@ fn expected(
     let share = (size as f64 / snapshots as f64 / 2.0).clamp(0.1, 0.7);
     let mut sample = smooth.clone();
     for _ in 0..EXACT_ROUNDS {
+        for group in &table.groups {
+            for &t in &group.columns {
+                group.gaps.iter().for_each(|&row| table.values[(row, t)] = 0.0);
+            }
+        }
         let mut current = sample * faer::Scale(1.0 - share);
         add_scaled_matrix(&mut current, share, smooth);
         let system = System::new(current, Mean::Zero, exec)?;
@@ -119,11 +134,6 @@ fn expected(
         (0..snapshots).for_each(|t| add_scaled(table.values.col_as_slice_mut(t), -1.0, &mean));
         add_scaled(levels, 1.0, &mean);
         sample = (sum + dense::outer_gram(table.values.as_ref(), exec)) * faer::Scale(each);
-        for group in &table.groups {
-            for &t in &group.columns {
-                group.gaps.iter().for_each(|&row| table.values[(row, t)] = 0.0);
-            }
-        }
     }
     Ok(sample)
 }
