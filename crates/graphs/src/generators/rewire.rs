@@ -53,19 +53,28 @@ impl Graph {
         let count = (share * edges.len() as f64).round() as usize;
         let mut parts = Parts { parents: (0..nodes).collect(), count: self.nodes() };
         edges[count..].iter().for_each(|&(a, b, _)| parts.join(a, b));
-        for (from, to, _) in &mut edges[..count] {
+        for (done, (from, to, _)) in edges[..count].iter_mut().enumerate() {
             if rng.random() {
                 std::mem::swap(from, to);
             }
             let start = rng.random_range(0..nodes);
-            let drawn = (0..DRAWS).map(|_| rng.random_range(0..nodes));
-            // While the graph is in too many parts, each edge must join two of them.
-            let is_place = |&node: &u32| {
-                node != *from
-                    && (parts.count <= components || parts.root(node) != parts.root(*from))
-                    && !joined.contains(&pair(*from, node))
+            let drawn = [(); DRAWS].map(|()| rng.random_range(0..nodes));
+            let excess = parts.count.saturating_sub(components);
+            let mut place = |kept: u32, must_join: bool| {
+                let is_place = |&node: &u32| {
+                    node != kept
+                        && (!must_join || parts.root(node) != parts.root(kept))
+                        && !joined.contains(&pair(kept, node))
+                };
+                let end = drawn.into_iter().chain(start..nodes).chain(0..start).find(is_place);
+                end.map(|end| (kept, end))
             };
-            *to = drawn.chain(start..nodes).chain(0..start).find(is_place).unwrap_or(*to);
+            // While the graph is in too many parts, an edge joins two of them if either end can.
+            // If neither can, it may go anywhere, as long as enough edges are left to join them.
+            (*from, *to) = place(*from, excess > 0)
+                .or_else(|| place(*to, excess > 0))
+                .or_else(|| place(*from, count - done <= excess))
+                .unwrap_or((*from, *to));
             joined.insert(pair(*from, *to));
             parts.join(*from, *to);
         }
