@@ -190,8 +190,12 @@ fn announce(name: &str, results: &Results, shard: Option<Shard>, start: Instant)
         console::print(format!("{name}: shard {shard}: {tally}. A plain run merges the shards."))?;
     } else {
         let tally = if computed + reused > 0 { format!(" ({tally})") } else { String::new() };
-        let has_tables = files.iter().any(|file| file.ends_with("table.tex"));
-        let tables = if has_tables { ", ranking.csv, picks.csv, table.tex and .md," } else { "" };
+        let has = |name| files.iter().any(|file| file.ends_with(name));
+        let tables = match (has("ranking.csv"), has("table.tex")) {
+            (true, _) => ", ranking.csv, picks.csv, table.tex and .md,",
+            (false, true) => ", table.tex and .md,",
+            (false, false) => "",
+        };
         console::print(format!(
             "{name}: {digest}\nWrote summary.csv{tables} and figure.svg, .png and .pdf to {} in {:.1} s{tally}\n",
             folder.display(),

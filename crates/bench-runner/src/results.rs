@@ -155,6 +155,6 @@ fn command_line(config: &Config) -> String {
     if !path.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter)) {
         path = format!("'{}'", path.replace('\'', r"'\''"));
     }
-    let runs_commands = config.experiment.methods().iter().any(|method| method.runs_command());
+    let runs_commands = config.experiment.runs_commands();
     format!("bench-runner {path}{}", if runs_commands { " --allow-commands" } else { "" })
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use samplers::{Error, Parameter};
 
-pub use self::estimator::CommandEstimator;
+pub use self::estimator::{CommandEstimator, parse_table};
 use self::process::Ending;
 pub use self::process::Program;
 pub use self::request::Request;

@@ -218,8 +218,7 @@ impl Ensemble {
 
     /// As [`Ensemble::read`], with each network at each value of one key of the models.
     pub fn read_varied(top: &Section, sizes: &[usize], swept: Option<&Swept>) -> Result<Self> {
-        let seed = top.maybe("seed", |node| node.count(0..=usize::MAX >> 1))?.unwrap_or(0) as u64;
-        let instances = Self::read_instances(top)?;
+        let (seed, instances) = (Self::read_seed(top)?, Self::read_instances(top)?);
         let mut networks = Vec::new();
         for (name, table) in top.named_tables("graph")? {
             match table.field("file") {
@@ -263,6 +262,10 @@ impl Ensemble {
             Instance { seed, network, index: 0 }.graph()?;
         }
         Ok(ensemble)
+    }
+
+    pub fn read_seed(top: &Section) -> Result<u64> {
+        Ok(top.maybe("seed", |node| node.count(0..=usize::MAX >> 1))?.unwrap_or(0) as u64)
     }
 
     pub fn read_instances(top: &Section) -> Result<usize> {

@@ -6,7 +6,7 @@ use samplers::{BasisChoice, Entry, Params};
 use super::axes::{Bandwidth, Swept, parameter_value};
 use super::pipeline::{Part, Pipeline, Switches};
 use super::style::{is_own, restyle, usual_style};
-use super::{Node, Reader, Section, command, supplied};
+use super::{Ensemble, Node, Reader, Section, command, supplied};
 use crate::error::{Error, Result};
 
 pub struct Method {
@@ -25,7 +25,7 @@ impl Method {
         let mut is_swept = false;
         let own = top.named_tables("method")?;
         let added = reader.supplied.tables(&own, reader.registry)?;
-        let seed = top.maybe("seed", |node| node.count(0..=usize::MAX >> 1))?.unwrap_or(0) as u64;
+        let seed = Ensemble::read_seed(top)?;
         for (name, table) in
             own.into_iter().chain(added.iter().map(|(name, table)| (name.clone(), table)))
         {

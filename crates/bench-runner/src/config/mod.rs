@@ -15,9 +15,10 @@ mod style;
 mod supplied;
 
 pub use axes::{Axes, Dimension, Samples, counts, numbers};
+pub use command::program;
 pub use document::load;
 pub use graph::{Ensemble, Instance, Network};
-pub use measured::Series;
+pub use measured::{Series, TABLE_KEYS, table_options};
 pub use method::Method;
 pub use node::{Node, Section};
 pub use page::{COMMONEST, Measure, Page, TableLayout, ZERO};

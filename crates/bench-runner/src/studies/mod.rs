@@ -4,6 +4,7 @@ mod bounds;
 mod claims;
 mod comparison;
 mod drawings;
+mod gaps;
 mod givens_budget;
 mod objectives;
 mod observe;
@@ -32,6 +33,11 @@ pub trait Experiment: Send + Sync {
     /// The methods that `check` should try.
     fn methods(&self) -> Vec<&Method> {
         self.sweeps().into_iter().flat_map(|sweep| &sweep.methods).collect()
+    }
+
+    /// Whether it needs `--allow-commands`.
+    fn runs_commands(&self) -> bool {
+        self.methods().iter().any(|method| method.runs_command())
     }
 
     /// The graphs to write beside the results, each with its file's name.
@@ -73,7 +79,7 @@ pub struct Kind {
 }
 
 /// The first is the default.
-const KINDS: [Kind; 9] = [
+const KINDS: [Kind; 10] = [
     comparison::KIND,
     bounds::KIND,
     suboptimality::KIND,
@@ -83,6 +89,7 @@ const KINDS: [Kind; 9] = [
     supermodularity::KIND,
     run_time::KIND,
     claims::KIND,
+    gaps::KIND,
 ];
 
 /// A checked config.

@@ -4,6 +4,7 @@ mod assumptions;
 mod bad_configs;
 #[cfg(unix)]
 mod commands;
+mod gaps;
 mod journal;
 mod library;
 mod models;

@@ -76,6 +76,28 @@ fn accuracy_counts_the_unread_nodes_and_decides_the_ranking() {
 }
 
 #[test]
+fn points_in_many_dimensions_are_classified() {
+    let mut rng = gsp_core::stream(1, &[]);
+    let mut table =
+        format!("node,{}label\n", String::from_iter((0..64).map(|axis| format!("f{axis},"))));
+    for node in 0..60 {
+        // Only the last features tell the classes apart.
+        let noise = graphs::standard_normal(64, &mut rng).into_iter().enumerate();
+        let features = noise.map(|(axis, value)| {
+            format!("{},", value + f64::from(axis > 55 && node % 2 == 0) * 3.0)
+        });
+        table += &format!("n{node},{}{}\n", String::from_iter(features), ["even", "odd"][node % 2]);
+    }
+    let graph = "sweep.samples = 12\ntrials = 10\n[[graph]]\nname = 'g'\nfile = 'points.csv'\npoints = true\n";
+    let signal = "[[signal]]\nname = 's'\nlabels = 'points.csv'\n";
+    let folder =
+        Folder::with(&format!("{graph}{signal}{}", method("Uniform", "'uniform'", "'harmonic'")));
+    folder.write("points.csv", table);
+    folder.ok("a.toml");
+    assert!(number(&folder.rows("a")[0], "accuracy") > 0.9);
+}
+
+#[test]
 fn the_error_of_answering_zero_is_shown_only_where_a_curve_passes_it() {
     for (snr_db, is_passed) in [(-10, true), (60, false)] {
         let config = SMALL.replace("[3, 4, 8]", &format!("[12, 16]\nsnr_db = {snr_db}"));
