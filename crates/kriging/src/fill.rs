@@ -1,18 +1,22 @@
 //! Filling a table's gaps from the table itself.
 
-use faer::Mat;
+use std::borrow::Cow;
+
 use gsp_core::{Exec, Laplacian};
 use series::Series;
 use series::timeline::{Timeline, Untimed};
 
+use crate::correlations::Kernels;
 use crate::dynamics::gaps::{self, Task};
 use crate::dynamics::notes;
 use crate::error::Error;
+use crate::features::Features;
 use crate::model::{Model, fit};
 use crate::note::Note;
 use crate::numbers::{others, thinned};
 use crate::posterior::Posterior;
 use crate::readings::Readings;
+use crate::screen::{Reason, Screen, blank};
 use crate::settings::{Settings, TimeUse};
 use crate::space::{Space, SpaceCache};
 use crate::tails::Tails;
@@ -66,30 +70,38 @@ pub fn fill(
             gsp_core::Error::Length { what: "a row of the table", given: width, nodes }.into()
         );
     }
-    let mut counts = vec![0usize; width];
-    for snapshot in values.chunks(width) {
-        counts
-            .iter_mut()
-            .zip(snapshot)
-            .for_each(|(count, value)| *count += usize::from(!value.is_nan()));
+    let bounds = settings.bounds.check()?;
+    if let Some(value) = values.iter().find(|&&value| bounds.exclude(value)) {
+        return Err(Error::Input(format!("the reading {value} is outside the given bounds")));
     }
-    if counts.iter().all(|&count| count == 0) {
+    if values.iter().all(|value| value.is_nan()) {
         return Err(Error::Input("the table has no reading to fill its gaps from".to_owned()));
     }
-    let (edgeless, cache) = (Laplacian::from_edges(width, &[])?, SpaceCache::default());
-    let space = space.copied().unwrap_or(Space::of_laplacian(&edgeless, &cache, exec));
-    let has_likeness = space.uses_coordinates() || space.laplacian.edge_count() > 0;
-    let mut timeless = settings.clone();
-    timeless.time = TimeUse::None;
-    let job = Job { table, space, has_likeness, settings: timeless, with_deviations, counts, exec };
-    if job.counts.iter().all(|&count| count == table.rows()) {
-        let note = Note::new("no-gaps").text("the table has no gaps");
+    if !values.iter().any(|value| value.is_nan()) {
         let spreads = with_deviations.then(|| vec![0.0; values.len()]);
         let mut same =
             Posterior::around(values.to_vec(), spreads, (Transform::NONE, Tails::default()));
-        same.notes.push(note);
+        same.notes.push(Note::new("no-gaps").text("the table has no gaps"));
         return Ok(same);
     }
+    let (edgeless, cache) = (Laplacian::from_edges(width, &[])?, SpaceCache::default());
+    let space = space.copied().unwrap_or(Space::of_laplacian(&edgeless, &cache, exec));
+    let (sound, doubts) = without_wild_readings(table, &space, exec)?;
+    let mut counts = vec![0usize; width];
+    for snapshot in sound.values().chunks(width) {
+        counts.iter_mut().zip(snapshot).for_each(|(count, x)| *count += usize::from(!x.is_nan()));
+    }
+    let (has_likeness, mut timeless) = (space.has_geometry(), settings.clone());
+    timeless.time = TimeUse::None;
+    let job = Job {
+        table: &sound,
+        space,
+        has_likeness,
+        settings: timeless,
+        with_deviations,
+        counts,
+        exec,
+    };
 
     let timeline = match (settings.time, Timeline::of(table)) {
         (TimeUse::None, _) => Err(None),
@@ -115,8 +127,38 @@ pub fn fill(
             posterior
         }
     };
-    posterior.notes.extend(job.notes_on_what_is_unread());
+    posterior.keep(values);
+    posterior.notes.extend(doubts.into_iter().chain(job.notes_on_what_is_unread()));
     Ok(posterior)
+}
+
+/// The table without the readings that cannot be real, each of which would spoil the gaps near it.
+fn without_wild_readings<'a>(
+    table: &'a Series,
+    space: &Space,
+    exec: &Exec,
+) -> Result<(Cow<'a, Series>, Option<Note>), Error> {
+    let mut sound = Cow::Borrowed(table);
+    if table.rows() < gaps::LEAST_ROWS {
+        return Ok((sound, None));
+    }
+    let (_, mut findings) = Screen::learn(table, Some(space.laplacian), exec)?;
+    findings.retain(|finding| matches!(finding.reason, Reason::Placeholder | Reason::Wild));
+    let Some(first) = findings.first() else { return Ok((sound, None)) };
+    blank(sound.to_mut(), &findings);
+    let more = match findings.iter().map(|finding| finding.rows.len()).sum::<usize>() - 1 {
+        0 => String::new(),
+        count => format!(", like {count} more"),
+    };
+    let note = Note::new("wild")
+        .node(first.node)
+        .text(format!(" reads {} at ", first.value))
+        .row(first.rows[0]);
+    let note = note.text(format!(
+        ", which is far from all else{more}. Such a reading is kept, but no gap is filled from it. \
+         If it marks a gap, list it with "
+    ));
+    Ok((sound, Some(note.option("missing"))))
 }
 
 struct Job<'a> {
@@ -142,8 +184,8 @@ impl Job<'_> {
         (0..self.table.rows()).filter(is_read).collect()
     }
 
-    /// The model of the snapshots, fitted on at most so many of them, and its notes.
-    fn model(&self, most_rows: usize) -> Result<(Model, Vec<Note>), Error> {
+    /// The model of the snapshots, fitted on at most so many of them.
+    fn model(&self, most_rows: usize) -> Result<Model, Error> {
         let mut rows = thinned(&self.read_rows(), most_rows);
         if rows.len() < LEAST_SNAPSHOTS && !self.has_likeness {
             return Err(Error::Input(format!(
@@ -152,22 +194,22 @@ impl Job<'_> {
                 if rows.len() == 1 { "is one" } else { "are two" }
             )));
         }
-        let model = match fit(&self.table.select_rows(&rows), &self.space, &self.settings) {
+        match fit(&self.table.select_rows(&rows), &self.space, &self.settings) {
             // Rows that are too few or all alike are no history, and the graph alone remains.
             Err(Error::Input(_)) if self.has_likeness => {
                 rows.clear();
-                fit(&self.table.select_rows(&rows), &self.space, &self.settings)?
+                fit(&self.table.select_rows(&rows), &self.space, &self.settings)
             }
-            other => other?,
-        };
-        let notes = model.notes().iter().map(|note| note.clone().in_rows(&rows)).collect();
-        Ok((model, notes))
+            other => other,
+        }
     }
 
     fn by_snapshot(&self) -> Result<Posterior, Error> {
-        let (model, notes) = self.model(usize::MAX)?;
+        let model = self.model(usize::MAX)?;
         let mut posterior = model.condition(&self.space, self.table, self.with_deviations)?;
-        posterior.notes.splice(0..0, notes);
+        posterior.notes.splice(0..0, model.notes().iter().cloned());
+        // Those on rows speak of a history and of values that are replaced, and here are neither.
+        posterior.notes.retain(|note| note.rows().is_empty());
         if !self.has_likeness {
             posterior.forget(&self.nodes_with(0..1), self.table.nodes());
         }
@@ -184,7 +226,9 @@ impl Job<'_> {
         let mut scales = Transform::candidates(readings, width, self.settings.bounds);
         scales.truncate(2);
         let scale = scales[scales.len() - 1];
-        let among = |nodes: &[usize]| vec![Mat::full(nodes.len(), nodes.len(), 1.0)];
+        let (features, mut notes) = Features::new(&self.settings.covariates, width, width)?;
+        let kernels = Kernels::new(&self.space, &features)?;
+        let among = |nodes: &[usize]| kernels.blocks(nodes, &self.exec.for_task());
         let has_gaps = nodes.iter().any(|&node| self.counts[node] < self.table.rows());
         let task = Task {
             table: (readings, width),
@@ -199,7 +243,7 @@ impl Job<'_> {
         };
         let outcome = has_gaps.then(|| task.run(self.exec)).transpose()?;
 
-        let mut notes = scales[0].notes();
+        notes.extend(scales[0].notes());
         notes.extend(outcome.iter().map(|outcome| notes::of_gaps("to fill the gaps", outcome)));
         if let Some(few) = outcome
             .as_ref()
@@ -222,7 +266,7 @@ impl Job<'_> {
 
         let unread = others(width, &nodes);
         if self.has_likeness && !unread.is_empty() {
-            let (model, _) = self.model(FITTED_ROWS)?;
+            let model = self.model(FITTED_ROWS)?;
             let filled = Series::new(values.clone(), width).expect("the table's own shape");
             let kriged = model.condition(&self.space, &filled, false)?.values;
             let cells = || {

@@ -93,6 +93,17 @@ impl Posterior {
         Self { values, deviations: Some(deviations), notes: Vec::new(), latent }
     }
 
+    /// Gives every cell that has one of the `readings` that value, with no doubt.
+    pub(crate) fn keep(&mut self, readings: &[f64]) {
+        for (cell, &reading) in readings.iter().enumerate().filter(|pair| !pair.1.is_nan()) {
+            self.values[cell] = reading;
+            self.deviations.iter_mut().for_each(|deviations| deviations[cell] = 0.0);
+            if let Some(latent) = &mut self.latent {
+                (latent.centres[cell], latent.spreads[cell]) = (reading, 0.0);
+            }
+        }
+    }
+
     /// Leaves some nodes unknown in every snapshot of `width` values.
     pub(crate) fn forget(&mut self, nodes: &[usize], width: usize) {
         let latent = self.latent.iter_mut().flat_map(|own| [&mut own.centres, &mut own.spreads]);

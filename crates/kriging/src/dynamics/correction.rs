@@ -13,7 +13,10 @@ use super::nnls::nonnegative;
 use crate::error::Error;
 use crate::numbers::{median, thinned};
 
-const LANDMARKS: usize = 256;
+/// There are two landmarks for each row to correct, within these ends, so that a short table is
+/// answered quickly.
+const LEAST_LANDMARKS: usize = 80;
+const MOST_LANDMARKS: usize = 320;
 const RIDGES: [f64; 3] = [0.03, 0.3, 3.0];
 const STRETCHES: usize = 5;
 /// The ridges and the kernels' weights are chosen on this many nodes.
@@ -106,21 +109,22 @@ impl<'a> Scaled<'a> {
         let mut block = dense::product(at.transpose(), own);
         let squares: Vec<f64> =
             (0..at.ncols()).map(|j| dot(at.col_as_slice(j), at.col_as_slice(j))).collect();
-        let days = self.inputs.days.as_deref().unwrap_or_default();
+        let period = if let Kernel::Phase(days) = self.kernel { days } else { 1.0 };
+        let phase =
+            |row: usize| self.inputs.days.as_ref().map_or(0.0, |days| days[row].rem_euclid(period));
+        let phases: Vec<f64> = self.landmarks.iter().map(|&row| phase(row)).collect();
         for (column, row) in rows.enumerate() {
             let own = &self.inputs.around.col_as_slice(row)[..at.nrows()];
-            let square = dot(own, own);
+            let (square, phase) = (dot(own, own), phase(row));
             for (j, entry) in block.col_as_slice_mut(column).iter_mut().enumerate() {
                 let distance = || (square + squares[j] - 2.0 * *entry).max(0.0).sqrt() / self.unit;
-                let out_of_phase = |period: f64| {
-                    let turns = (days[row] - days[self.landmarks[j]]) / period;
-                    (turns - turns.round()).abs() * period / PHASE_WIDTH
-                };
+                let apart = (phase - phases[j]).abs();
+                let out_of_phase = apart.min(period - apart) / PHASE_WIDTH;
                 *entry = match self.kernel {
                     Kernel::Linear => *entry / self.unit,
                     Kernel::Alike => (-distance()).exp(),
-                    Kernel::Phase(period) => (-out_of_phase(period)).exp(),
-                    Kernel::PhaseAndAlike => (-distance() - out_of_phase(1.0)).exp(),
+                    Kernel::Phase(_) => (-out_of_phase).exp(),
+                    Kernel::PhaseAndAlike => (-distance() - out_of_phase).exp(),
                 };
             }
         }
@@ -209,10 +213,10 @@ pub(super) fn correction(
         kernels.extend((days[past - 1] - days[0] > 1.2 * 7.0).then_some(Kernel::Phase(7.0)));
     }
     // Steps of the golden ratio meet every phase of any cycle.
-    let golden =
-        (0..LANDMARKS).map(|k| ((k as f64 * 0.618_033_988_75).fract() * past as f64) as usize);
+    let count = (2 * (rows - past)).clamp(LEAST_LANDMARKS, MOST_LANDMARKS);
+    let golden = (0..count).map(|k| ((k as f64 * 0.618_033_988_75).fract() * past as f64) as usize);
     let mut landmarks: Vec<usize> =
-        if past <= LANDMARKS { (0..past).collect() } else { golden.collect() };
+        if past <= count { (0..past).collect() } else { golden.collect() };
     landmarks.sort_unstable();
     landmarks.dedup();
 

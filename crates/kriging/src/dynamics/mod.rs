@@ -4,11 +4,10 @@
 //! model keeps some stretches of the past, with their clock and their cycle, and learns from those
 //! when it is conditioned. Fitting costs a copy, and placing sensors nothing.
 
-#![allow(dead_code)]
-
 mod correction;
 mod cycle;
 pub(crate) mod gaps;
+mod guards;
 mod nnls;
 pub(crate) mod notes;
 mod refine;
@@ -73,7 +72,8 @@ impl Dynamics {
         dynamics.clock = clock.map(|clock| (clock.is_dated, clock.origin, clock.step));
         let day =
             clock.filter(|clock| clock.is_dated && clock.step < DAY).map(|clock| DAY / clock.step);
-        let shown = || cycle_of(history, &timeline).or(clock?.cycle()).map(|cycle| cycle as f64);
+        let shown =
+            || cycle_of(history, &timeline).or_else(|| clock?.cycle()).map(|cycle| cycle as f64);
         dynamics.period = day.or_else(shown);
         dynamics
     }

@@ -1,12 +1,13 @@
 //! Improving the snapshots' own posteriors by what time says.
 
 use faer::Mat;
-use gsp_core::{Exec, dot};
+use gsp_core::Exec;
 use series::Series;
 use series::timeline::{Timeline, Untimed};
 
 use super::correction::{Inputs, correction};
 use super::gaps::{self, Sheet, Task};
+use super::guards::{is_out_of_order, keeps_the_phase};
 use super::{Dynamics, notes};
 use crate::error::Error;
 use crate::note::Note;
@@ -16,6 +17,8 @@ use crate::transform::Transform;
 
 /// The sensors' gaps are filled beside at most this many of the last rows of the past.
 const LAST_ROWS: usize = 336;
+/// Fewer rows than this are taken one by one, so that a live feed is answered in milliseconds.
+const LEAST_READINGS: usize = 4;
 /// The correction looks at no more sensors than this.
 const MOST_SENSORS: usize = 200;
 /// Rows that are farther apart than this say nothing of each other, but for their phase.
@@ -53,7 +56,7 @@ impl Dynamics {
             is_sensor.iter_mut().zip(snapshot).for_each(|(is, value)| *is |= !value.is_nan());
         }
         let sensors: Vec<usize> = (0..width).filter(|&node| is_sensor[node]).collect();
-        if self.time == TimeUse::None || sensors.is_empty() {
+        if self.time == TimeUse::None || sensors.is_empty() || readings.rows() < LEAST_READINGS {
             return Ok(Vec::new());
         }
         let placed = match self.place(readings) {
@@ -61,6 +64,11 @@ impl Dynamics {
             Err(fault) => return Ok(Vec::from_iter(fault.row().map(|_| notes::untimed(fault)))),
         };
         let job = Job { dynamics: self, readings, sensors, placed, by_snapshot, exec };
+        if job.is_out_of_order() {
+            let text = "time is not used, since the readings jump from row to row as the history \
+                did not. Are they in the order of time?";
+            return Ok(vec![Note::new("time-unused").text(text)]);
+        }
         let mut notes = Vec::from_iter(job.fill_sensors(values, deviations.as_deref_mut())?);
         notes.extend(job.correct_others(values, deviations)?);
         Ok(notes)
@@ -123,6 +131,17 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
+    fn is_out_of_order(&self) -> bool {
+        let (Self { dynamics, placed, .. }, past) = (self, self.dynamics.positions.len());
+        let watched = thinned(&self.sensors, MOST_SENSORS);
+        let reading = |k: usize, row: usize| match row.checked_sub(past) {
+            None => dynamics.past_at(row, watched[k]),
+            Some(index) => self.readings.row(placed.order[index])[watched[k]],
+        };
+        let positions = [&dynamics.positions[..], &placed.positions].concat();
+        placed.has_same_step && is_out_of_order(&reading, watched.len(), &positions, past)
+    }
+
     /// The posterior means of so many rows, where `reading(row, k)` is that of the k-th sensor.
     fn given(&self, rows: usize, reading: &dyn Fn(usize, usize) -> f64) -> Result<Vec<f64>, Error> {
         let width = self.readings.nodes();
@@ -259,12 +278,6 @@ impl Job<'_> {
         });
         standardise(&mut seen, past);
         let positions = [&dynamics.positions[..], &placed.positions].concat();
-        if is_out_of_order(&seen, &positions, past) {
-            let text = format!(
-                "time is not used {PLACE}, since the readings jump from row to row as the history did not"
-            );
-            return Ok(Some(Note::new("time-unused").text(text)));
-        }
         let days = dynamics.period.zip(placed.on_clock.as_ref()).map(|(period, later)| {
             let all =
                 dynamics.positions.iter().map(|&p| p as f64).chain(later.iter().map(|&p| p as f64));
@@ -303,47 +316,4 @@ fn standardise(seen: &mut Mat<f64>, past: usize) {
             seen[(k, row)] = if z.is_finite() { size.copysign(z) } else { 0.0 };
         }
     }
-}
-
-/// The columns of `seen` in a range, less their mean.
-fn centred(seen: &Mat<f64>, rows: std::ops::Range<usize>) -> Vec<Vec<f64>> {
-    let mean = |k| rows.clone().map(|row| seen[(k, row)]).sum::<f64>() / rows.len() as f64;
-    let means: Vec<f64> = (0..seen.nrows()).map(mean).collect();
-    rows.map(|row| seen.col_as_slice(row).iter().zip(&means).map(|(x, mean)| x - mean).collect())
-        .collect()
-}
-
-/// Whether neighbouring rows were alike in the past, and are not in the readings.
-fn is_out_of_order(seen: &Mat<f64>, positions: &[usize], past: usize) -> bool {
-    // The mean squared step, and the correlation of neighbours.
-    let smoothness = |rows: std::ops::Range<usize>| {
-        let (columns, places) = (centred(seen, rows.clone()), &positions[rows]);
-        let pairs = columns.windows(2).zip(places.windows(2)).filter(|(_, at)| at[1] - at[0] == 1);
-        let (count, products, squares) = pairs.fold((0.0, 0.0, 0.0), |sums, (pair, _)| {
-            let squares = 0.5 * (dot(&pair[0], &pair[0]) + dot(&pair[1], &pair[1]));
-            (sums.0 + 1.0, sums.1 + dot(&pair[0], &pair[1]), sums.2 + squares)
-        });
-        ((squares - products) / count, products / squares)
-    };
-    let (before, now) = (smoothness(0..past), smoothness(past..positions.len()));
-    positions.len() - past >= 8 && now.0 > 1.5 * before.0 && now.1 < 0.4 * before.1
-}
-
-/// Whether the sensors do not contradict the past's daily course, as they would on another clock.
-fn keeps_the_phase(seen: &Mat<f64>, days: &[f64], past: usize) -> bool {
-    const BINS: usize = 24;
-    let bin = |row: usize| (days[row].rem_euclid(1.0) * BINS as f64) as usize % BINS;
-    let mut course = vec![(vec![0.0; seen.nrows()], 0.0); BINS];
-    for row in 0..past {
-        gsp_core::add_scaled(&mut course[bin(row)].0, 1.0, seen.col_as_slice(row));
-        course[bin(row)].1 += 1.0;
-    }
-    let (mut agreement, mut size) = (0.0, 0.0);
-    for (row, now) in (past..).zip(centred(seen, past..days.len())) {
-        let (sum, count) = (&course[bin(row)].0, f64::max(course[bin(row)].1, 1.0));
-        agreement += dot(sum, &now) / count;
-        size += dot(sum, sum) / (count * count);
-    }
-    let is_strong = size > 0.2 * (seen.nrows() * (days.len() - past)) as f64;
-    days[days.len() - 1] - days[past] < 0.9 || !is_strong || agreement > 0.4 * size
 }

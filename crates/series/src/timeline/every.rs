@@ -7,7 +7,7 @@ use jiff::Span;
 use jiff::civil::date;
 use jiff::tz::Offset;
 
-use super::labels::{self, Rows, Style};
+use super::labels::{self, Rows};
 use super::{Clock, DAY, MONTH, SLACK, Untimed, order_of, times_of};
 use crate::Series;
 
@@ -130,12 +130,12 @@ pub fn regridded(series: &Series, step: &Step) -> Result<Regridded, GridError> {
     let (Some(&first), Some(&last)) = (order.first(), order.last()) else {
         return Ok(Regridded { series: series.clone(), averaged: 0, empty_rows: 0 });
     };
-    let (offset, style) = (labels::offset_of(series, first), Style::of(series));
+    let offset = labels::offset_of(series, first);
     let grace = (SLACK * step.size).min(0.4 * usual_spacing(series, &times, &order));
     let cell_of = |row: usize| step.cell(times[row] + grace, offset);
     let rows = cell_of(last) - cell_of(first) + 1.0;
     if rows.is_nan() || rows > MOST_GROWTH * series.rows() as f64 {
-        let [first, last] = [first, last].map(|row| style.label(times[row], offset).0);
+        let [first, last] = [first, last].map(|row| labels::label(series, times[row], offset).0);
         return Err(GridError::TooLarge {
             step: step.clone(),
             rows,
@@ -148,7 +148,7 @@ pub fn regridded(series: &Series, step: &Step) -> Result<Regridded, GridError> {
     gsp_core::ensure_memory(&format!("a table with a row every {step}"), bytes)?;
 
     let clock = Clock { is_dated, origin: step.start(cell_of(first), offset), step: step.size };
-    let (style, mut table) = (style.resolving(step.size), Rows::default());
+    let mut table = Rows::default();
     let (mut waiting, mut averaged, mut empty_rows) = (order.iter().peekable(), 0, 0);
     for index in 0..rows as usize {
         let mut sums = vec![(0.0, 0.0); series.nodes()];
@@ -160,7 +160,8 @@ pub fn regridded(series: &Series, step: &Step) -> Result<Regridded, GridError> {
             }
         }
         averaged += sums.iter().filter(|sum| sum.1 > 1.0).count();
-        let (label, time) = style.label(labels::later(clock.origin, offset, index, &clock), offset);
+        let (label, time) =
+            labels::label(series, labels::later(clock.origin, offset, index, &clock), offset);
         table.push(sums.iter().map(|(sum, count)| sum / count), label, time);
     }
     Ok(Regridded { series: table.into_series(series), averaged, empty_rows })

@@ -20,7 +20,6 @@ mod tests;
 pub use every::{GridError, Regridded, Step, regridded};
 
 use crate::Series;
-use labels::Style;
 
 const DAY: f64 = 86_400.0;
 /// The mean month of the Gregorian calendar.
@@ -203,8 +202,8 @@ impl Timeline {
         positions
     }
 
-    /// The table with an empty row for each of its [missing rows](Self::missing_rows), labelled as
-    /// its neighbours are. If it lacks any, the rows come in the order of time.
+    /// The table with an empty row for each of its [missing rows](Self::missing_rows).
+    /// If it lacks any, the rows come in the order of time.
     ///
     /// # Panics
     /// Unless this is the timeline of `series`.
@@ -213,7 +212,7 @@ impl Timeline {
             return series.clone();
         };
         let (times, _) = times_of(series).expect("a table with a clock has times");
-        let (style, mut rows) = (Style::of(series), labels::Rows::default());
+        let mut rows = labels::Rows::default();
         let keep = |rows: &mut labels::Rows, row: usize| {
             let label = series.labels().map_or_else(String::new, |labels| labels[row].clone());
             rows.push(series.row(row).iter().copied(), label, series.times().map(|all| all[row]));
@@ -223,7 +222,7 @@ impl Timeline {
             let offset = labels::offset_of(series, before);
             for steps in (1..=missing).take_while(|_| !self.is_break(missing)) {
                 let time = labels::later(times[before], offset, steps, &clock);
-                let (label, instant) = style.label(time, offset);
+                let (label, instant) = labels::label(series, time, offset);
                 rows.push(std::iter::repeat_n(f64::NAN, series.nodes()), label, instant);
             }
             keep(&mut rows, after);

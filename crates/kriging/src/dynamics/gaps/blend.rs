@@ -8,10 +8,10 @@ use crate::dynamics::nnls::nonnegative;
 use crate::error::Error;
 use crate::transform::Transform;
 
-/// Equal weights count as much as this many hidden readings.
-const EQUAL_READINGS: f64 = 4.0;
+/// Equal weights count as much as this many hidden gaps.
+const EQUAL_GAPS: f64 = 4.0;
 /// The ridges that hold back the shifts of the weights, and the signs' effects on the spread.
-const SHIFT_RIDGE: f64 = 1000.0;
+const SHIFT_RIDGE: f64 = 600.0;
 const SPREAD_RIDGE: f64 = 30.0;
 /// An error of more than this many spreads counts by its size, and not by its square.
 const LARGE_ERROR: f64 = 2.0;
@@ -20,6 +20,8 @@ const LARGE_ERROR: f64 = 2.0;
 pub(super) struct Trial {
     pub case: Case,
     pub truth: f64,
+    /// Whether the reading before it is not hidden.
+    pub starts_gap: bool,
 }
 
 pub(super) struct Blend {
@@ -87,7 +89,8 @@ impl Blend {
             }
             normal += dense::product(terms.as_ref(), terms.transpose());
         }
-        let ridge = SHIFT_RIDGE * normal[(size, size)] / count + 1e-6 * count;
+        let ridge =
+            SHIFT_RIDGE * length(trials).sqrt() * normal[(size, size)] / count + 1e-6 * count;
         (0..size).for_each(|k| normal[(k, k)] += ridge);
         let (system, side) =
             (normal.submatrix(0, 0, size, size), normal.submatrix(0, size, size, 1));
@@ -166,6 +169,12 @@ impl Blend {
     }
 }
 
+/// The mean length of the hidden gaps. The readings of one gap err together, and so teach less than
+/// their number suggests.
+fn length(trials: &[&Trial]) -> f64 {
+    trials.len() as f64 / trials.iter().filter(|trial| trial.starts_gap).count().max(1) as f64
+}
+
 /// The weights, none negative and 1 in sum, with the least squared error when that of trial `k` is
 /// multiplied by `say(k)`.
 fn weights(trials: &[&Trial], fillings: usize, say: &dyn Fn(usize) -> f64) -> Vec<f64> {
@@ -181,8 +190,8 @@ fn weights(trials: &[&Trial], fillings: usize, say: &dyn Fn(usize) -> f64) -> Ve
     // The ridge follows the best filling's error, so that it lets no bad one in.
     let best = (0..fillings).map(|j| normal[(j, j)]).fold(f64::MAX, f64::min);
     for j in 0..fillings {
-        normal[(j, j)] +=
-            (EQUAL_READINGS * (normal[(j, j)] + best) / 2.0 + 1e-9) / trials.len() as f64;
+        normal[(j, j)] += (EQUAL_GAPS * length(trials) * (normal[(j, j)] + best) / 2.0 + 1e-9)
+            / trials.len() as f64;
     }
     // Minimising wᵀ A w − 2 Σ w gives the best weights of sum 1, up to their scale.
     let weights = nonnegative(&normal, &vec![1.0; fillings]);

@@ -34,7 +34,7 @@ impl Effort {
     pub fn for_cells(cells: usize) -> Self {
         match cells {
             ..=250_000 => Self { rounds: [5, 2], band_rounds: 2, steps: 12, has_both_scales: true },
-            ..=1_000_000 => {
+            250_001..=1_000_000 => {
                 Self { rounds: [3, 1], band_rounds: 1, steps: 6, has_both_scales: true }
             }
             _ => Self::LEAST,

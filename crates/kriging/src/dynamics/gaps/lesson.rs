@@ -28,11 +28,11 @@ impl Lesson {
     ) -> Result<Self, Error> {
         let case =
             |cell: &usize| cases.case(cases.gaps.partition_point(|gap| gap < cell), with_time);
-        let trials: Vec<Trial> = hidden
-            .iter()
-            .zip(truths)
-            .map(|(cell, &truth)| Trial { case: case(cell), truth })
-            .collect();
+        let trial = |(k, &truth): (usize, &f64)| {
+            let starts_gap = k == 0 || hidden[k - 1] + 1 < hidden[k];
+            Trial { case: case(&hidden[k]), truth, starts_gap }
+        };
+        let trials: Vec<Trial> = truths.iter().enumerate().map(trial).collect();
         let fillings = cases.fillings(with_time);
         // The readings of one gap err together, so a gap is not split between the halves.
         let half_of = |cell: usize| if nodes > 1 { cell / rows % 2 } else { 8 * cell / rows % 2 };
