@@ -48,16 +48,8 @@ impl Output {
     }
 
     /// The result as a table.
-    #[allow(dead_code)]
     pub fn target(&self) -> Target<'_> {
         Target::table("-o", self.file())
-    }
-
-    #[allow(dead_code)]
-    /// Refuses GeoJSON for a result that is not about places.
-    pub fn refuse_geojson(&self) -> Result<(), Error> {
-        let refusal = "only select and reconstruct write GeoJSON: give -o a .csv or .json file";
-        if is_geojson(self.file()) { Err(Error::Usage(refusal.into())) } else { Ok(()) }
     }
 
     /// The format of the result. That of a GeoJSON or TSV file is CSV's, as they hold the same table.
@@ -72,13 +64,9 @@ impl Output {
 
 /// Refuses, before any work, outputs that would replace an input or each other, that are named
 /// for a format which their flag cannot write, or that cannot be written.
-pub fn check<'a>(
-    inputs: &[Option<&PathBuf>],
-    outputs: &[impl Into<Target<'a>> + Clone],
-) -> Result<(), Error> {
+pub fn check(inputs: &[Option<&PathBuf>], outputs: &[Target<'_>]) -> Result<(), Error> {
     let mut places = Vec::new();
     for target in outputs {
-        let target: Target = target.clone().into();
         let Some(output) = target.path else { continue };
         let shown = output.display();
         if output.is_dir() {

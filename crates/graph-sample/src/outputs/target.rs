@@ -37,7 +37,6 @@ enum Others {
     OwnFormat,
 }
 
-#[allow(dead_code)]
 impl<'a> Target<'a> {
     /// Text in one of these formats, or in the usual one if the name does not tell.
     pub fn text(flag: &'static str, path: Option<&'a PathBuf>, endings: &[&'static str]) -> Self {
@@ -95,14 +94,6 @@ impl<'a> Target<'a> {
             path.display(),
             self.flag
         )))
-    }
-}
-
-impl<'a> From<Option<&'a PathBuf>> for Target<'a> {
-    fn from(path: Option<&'a PathBuf>) -> Self {
-        let endings =
-            ["geojson", "svg", "png", "pdf", "mtx", "graphml", "xml", "edges", "edgelist"];
-        Self::table("this flag", path).or(&endings)
     }
 }
 

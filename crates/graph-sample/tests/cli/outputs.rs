@@ -31,11 +31,21 @@ fn a_format_that_a_flag_cannot_write_is_refused() {
         "reconstruct path.csv readings.csv -o",
         "reconstruct path.csv readings.csv --uncertainty",
         "reconstruct path.csv readings.csv --plot",
+        "reconstruct path.csv readings.csv --lower",
+        "reconstruct path.csv readings.csv --upper",
+        "reconstruct path.csv readings.csv --above 1 --probability",
+        "fill path.csv readings.csv -o",
+        "fill path.csv readings.csv --uncertainty",
+        "check path.csv readings.csv -o",
+        "check path.csv readings.csv --cleaned",
+        "select path.csv --samples 2 --report",
+        "fit path.csv --history readings.csv -o",
+        "evaluate path.csv readings.csv --samples 1 --by-node",
         "evaluate path.csv readings.csv --samples 1 -o",
         "evaluate path.csv readings.csv --samples 1 --plot",
     ] {
         for name in ["x.nc", "x.XLSX", "x.csv.gz", "x.parquet", "x.h5"] {
-            folder.assert_fails(&format!("{flag} {name}"), 2, " or .");
+            folder.assert_fails(&format!("{flag} {name}"), 2, "end the name in .");
         }
     }
     assert_eq!(fs::read_dir(folder.path(".")).unwrap().count(), 2);
