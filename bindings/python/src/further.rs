@@ -11,8 +11,8 @@ use series::Series;
 use crate::answers::Answer;
 use crate::arrays::floats;
 use crate::errors::{Raise, parsed};
+use crate::files::File;
 use crate::notes::{Noted, noted};
-use crate::table::File;
 
 /// The keywords `at`, `grid`, `within` and `crs`, and the columns that the rules name.
 #[derive(FromPyObject)]

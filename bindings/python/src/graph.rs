@@ -7,14 +7,11 @@ use graphs::Positions;
 use graphs::io::{self, Covariate, GraphOptions, Loaded, Source, TableOptions};
 use gsp_core::Laplacian;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
-use crate::answers::Answer;
 use crate::arrays::{self, Array};
 use crate::errors::{Raise, parsed};
-use crate::further::{self, Further};
+use crate::further::Further;
 use crate::notes::{Noted, Remark, noted};
-use crate::table::Series;
 use crate::watch::{Line, watch};
 
 /// The keywords that say how to read a graph.
@@ -66,22 +63,6 @@ fn with_aliases(aliases: Option<Vec<String>>) -> TableOptions {
     let mut options = TableOptions::default();
     options.aliases = aliases;
     options
-}
-
-/// A file's content, within the readers' limits.
-#[pyfunction]
-pub fn read_file(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyBytes>> {
-    let source = watch(py, None, move |_| Source::read(&path))?;
-    PyBytes::new_with(py, source.bytes().len(), |bytes| {
-        bytes.copy_from_slice(source.bytes());
-        Ok(())
-    })
-}
-
-/// Replaces a file, once the new one is complete.
-#[pyfunction]
-pub fn write_file(py: Python, path: PathBuf, content: &[u8]) -> PyResult<()> {
-    py.detach(|| graphs::output::write_atomically(&path, content)).map_err(Raise::raise)
 }
 
 #[pyclass(frozen, module = "graph_sample._engine")]
@@ -196,21 +177,6 @@ impl Graph {
     #[getter]
     fn listed(&self) -> usize {
         self.0.further().map_or(0, |points| points.listed().len())
-    }
-
-    fn raster<'py>(&self, py: Python<'py>, table: &Series) -> Answer<'py> {
-        further::raster(py, &self.0, &table.0)
-    }
-
-    fn geotiff(
-        &self,
-        py: Python,
-        table: &Series,
-        names: Vec<String>,
-        unit: String,
-    ) -> PyResult<Vec<u8>> {
-        let table = Arc::clone(&table.0);
-        self.with(py, move |graph| further::geotiff(graph, &table, &names, &unit))
     }
 
     fn with_positions(

@@ -6,6 +6,7 @@
 mod answers;
 mod arrays;
 mod errors;
+mod files;
 mod further;
 mod graph;
 mod jobs;
@@ -48,8 +49,8 @@ fn _engine(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<graph::Sites>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<table::Series>()?;
-    module.add_function(wrap_pyfunction!(graph::read_file, module)?)?;
-    module.add_function(wrap_pyfunction!(graph::write_file, module)?)?;
+    module.add_function(wrap_pyfunction!(files::read_file, module)?)?;
+    module.add_function(wrap_pyfunction!(files::write_file, module)?)?;
     module.add_function(wrap_pyfunction!(jobs::fill, module)?)?;
     module.add_function(wrap_pyfunction!(jobs::check, module)?)?;
     module.add_function(wrap_pyfunction!(sweep::sweep, module)?)?;

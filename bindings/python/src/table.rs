@@ -1,33 +1,22 @@
 //! Tables of snapshots, from arrays or through the readers.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use graphs::io::{self, Source, TableOptions};
+use graphs::io::{self, TableOptions};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 use samplers::Spelling;
 use series::stages::Notes;
 use series::{Loaded, Timestamp};
 
+use crate::answers::Answer;
 use crate::arrays::{self, Array};
 use crate::errors::{Raise, parsed};
+use crate::files::File;
+use crate::further;
 use crate::graph::Graph;
 use crate::notes::{Noted, Remark, noted, remarks};
 use crate::watch::watch;
-
-/// A file's name and content.
-pub struct File(pub Source);
-
-impl FromPyObject<'_, '_> for File {
-    type Error = PyErr;
-
-    fn extract(file: Borrowed<PyAny>) -> PyResult<Self> {
-        let (name, content): (PathBuf, Bound<PyBytes>) = file.extract()?;
-        Ok(Self(Source::new(name, content.as_bytes().to_vec())))
-    }
-}
 
 /// The keywords that say how to read a table.
 #[derive(FromPyObject)]
@@ -150,5 +139,20 @@ impl Series {
 
     fn rows<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
         rows(py, &self.0)
+    }
+
+    fn raster<'py>(&self, py: Python<'py>, graph: &Graph) -> Answer<'py> {
+        further::raster(py, &graph.0, &self.0)
+    }
+
+    fn geotiff(
+        &self,
+        py: Python,
+        graph: &Graph,
+        names: Vec<String>,
+        unit: String,
+    ) -> PyResult<Vec<u8>> {
+        let (graph, table) = (Arc::clone(&graph.0), Arc::clone(&self.0));
+        watch(py, None, move |_| further::geotiff(&graph, &table, &names, &unit))
     }
 }

@@ -81,7 +81,6 @@ impl Estimates {
     }
 
     /// Writes the result and its files beside those that are `staged`, and moves all into place.
-    #[allow(dead_code)]
     pub fn deliver(
         &self,
         staged: Staged,

@@ -135,7 +135,6 @@ impl<'a> Inputs<'a> {
     }
 
     /// The history that was read, until it is fitted.
-    #[allow(dead_code)]
     pub fn history(&self) -> Option<&Series> {
         self.history.as_ref().map(|(_, series)| series)
     }

@@ -87,7 +87,7 @@ def as_grid(graph: Graph, readings: Readings) -> Any:
     xarray = installed("xarray")
     if xarray is None:
         raise ImportError("to_grid needs xarray: pip install xarray")
-    grid = graph._engine.raster(readings.series)
+    grid = readings.series.raster(graph._engine)
     x, y = ("longitude", "latitude") if graph._engine.is_degrees else ("x", "y")
     values = grid["values"].reshape(-1, len(grid["y"]), len(grid["x"]))
     coords = {y: grid["y"], x: grid["x"]}

@@ -326,7 +326,7 @@ class SensorPlacer(Predictor):
         fit = self._fitted()
         table = fit.read("`values`", values, [], _AS_GIVEN)
         names = [str(label) for label in table.row_labels()]
-        content = fit.nodes.graph._engine.geotiff(table.series, names, word("unit", unit) or "")
+        content = table.series.geotiff(fit.nodes.graph._engine, names, word("unit", unit) or "")
         _engine.write_file(path, content)
 
     def plot(self, ax: Any = None, *, values: Any = None, labels: bool | None = None) -> Any:

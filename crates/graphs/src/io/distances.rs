@@ -4,7 +4,8 @@ use gsp_core::{Edge, ensure_memory};
 use series::stages::{Fault, Notes, count};
 use series::{Number, Setting, message};
 
-use super::points::DEFAULT_NEIGHBOURS;
+/// A node keeps this many of its nearest, as in the `sensor` model.
+pub(super) const DEFAULT_NEIGHBOURS: usize = 6;
 
 /// What a file says of its weights.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,12 +6,12 @@ use series::points::Points;
 use series::stages::{Fault, Notes, count, quoted};
 use series::{Loaded, Setting, message, refuse};
 
+use super::distances::DEFAULT_NEIGHBOURS;
 use super::entries::check_size;
 use crate::error::in_memory;
 use crate::nearest::half_weights;
 use crate::{Error, Graph, Positions};
 
-pub(super) const DEFAULT_NEIGHBOURS: usize = 6;
 /// The Gaussian weight of a remote point would vanish beside the others, and cut it off.
 const LEAST_WEIGHT: f64 = 1e-6;
 
