@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::covariates::{Column, Covariates};
 use crate::error::Error;
 use crate::note::Note;
+use crate::transform::Transform;
 
 /// Two covariates that are correlated more closely than this are one.
 const SAME: f64 = 1.0 - 1e-9;
@@ -22,7 +23,11 @@ pub(crate) struct Features(Vec<(String, Feature)>);
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 enum Feature {
     /// Less the stations' mean and over their deviation, with NaN for a gap.
-    Scores(Vec<f64>),
+    Scores {
+        scores: Vec<f64>,
+        /// The score of a value of 0, if it is a size: one that is never negative.
+        zero: Option<f64>,
+    },
     /// Numbered in the order of their first nodes.
     Classes(Vec<Option<u32>>),
 }
@@ -40,8 +45,9 @@ impl Feature {
                 let score = |value: &Option<f64>| {
                     value.map_or(f64::NAN, |value| (value - mean) / deviation)
                 };
+                let zero = known().all(|&value| value >= 0.0).then(|| -mean / deviation);
                 (deviation > 0.0 && known().any(|&value| value != first))
-                    .then(|| Self::Scores(values.iter().map(score).collect()))
+                    .then(|| Self::Scores { scores: values.iter().map(score).collect(), zero })
             }
             Column::Categories { codes, .. } => {
                 let mut classes = HashMap::new();
@@ -55,9 +61,21 @@ impl Feature {
         }
     }
 
+    /// A skewed size on the curve of the signal's `transform`, and otherwise `None`.
+    fn through(&self, transform: Transform, stations: usize) -> Option<Self> {
+        let Self::Scores { scores, zero: Some(zero) } = self else { return None };
+        let sizes = Vec::from_iter(scores.iter().map(|score| score - zero));
+        let own = transform.like_curve_for(&sizes[..stations])?;
+        let curved = sizes.iter().map(|&size| Some(own.forward(size)).filter(|x| !x.is_nan()));
+        match Self::new(&Column::Numbers(curved.collect()), stations)? {
+            Self::Scores { scores, .. } => Some(Self::Scores { scores, zero: None }),
+            other => Some(other),
+        }
+    }
+
     fn repeats(&self, other: &Self, stations: usize) -> bool {
         match (self, other) {
-            (Self::Scores(a), Self::Scores(b)) => {
+            (Self::Scores { scores: a, .. }, Self::Scores { scores: b, .. }) => {
                 let [a, b] =
                     [a, b].map(|scores| Vec::from_iter(scores[..stations].iter().map(or_zero)));
                 dot(&a, &b).powi(2) > SAME * dot(&a, &a) * dot(&b, &b)
@@ -69,7 +87,7 @@ impl Feature {
 
     fn lacks(&self, node: usize) -> bool {
         match self {
-            Self::Scores(scores) => scores[node].is_nan(),
+            Self::Scores { scores, .. } => scores[node].is_nan(),
             Self::Classes(classes) => classes[node].is_none(),
         }
     }
@@ -120,6 +138,15 @@ impl Features {
         Ok((Self(used), notes))
     }
 
+    /// The features that suit a signal on the scale of `transform`. A flow grows in proportion to its
+    /// basin, so a trend of its logarithm in the area itself would explode beyond the gauged basins.
+    pub fn through(&self, transform: Transform, stations: usize) -> Self {
+        let curved = |(name, own): &(String, Feature)| {
+            (name.clone(), own.through(transform, stations).unwrap_or_else(|| own.clone()))
+        };
+        Self(self.0.iter().map(curved).collect())
+    }
+
     /// The same features at more `nodes`, from the `covariates` of them all. One that is not among
     /// those is unknown at the further nodes.
     pub fn widened(
@@ -127,12 +154,13 @@ impl Features {
         covariates: &Covariates,
         nodes: usize,
         stations: usize,
+        transform: Transform,
     ) -> Result<Self, Error> {
-        let Self(given) = Self::new(covariates, nodes, stations)?.0;
+        let Self(given) = Self::new(covariates, nodes, stations)?.0.through(transform, stations);
         let widen = |own @ (name, _): &(String, Feature)| {
             let mut wide = given.iter().find(|(other, _)| other == name).unwrap_or(own).clone();
             match &mut wide.1 {
-                Feature::Scores(scores) => scores.resize(nodes, f64::NAN),
+                Feature::Scores { scores, .. } => scores.resize(nodes, f64::NAN),
                 Feature::Classes(classes) => classes.resize(nodes, None),
             }
             wide
@@ -162,7 +190,9 @@ impl Features {
     /// It is 1 at a typical node. A covariate that is missing may be anything, independently.
     pub fn variance(&self, node: usize, without: Option<usize>) -> f64 {
         let of = |(feature, share): (&Feature, f64)| match feature {
-            Feature::Scores(scores) if !scores[node].is_nan() => share * scores[node].powi(2),
+            Feature::Scores { scores, .. } if !scores[node].is_nan() => {
+                share * scores[node].powi(2)
+            }
             _ => share,
         };
         self.all_but(without).map(of).sum()
@@ -179,7 +209,7 @@ impl Features {
     ) {
         for (feature, share) in self.all_but(without).filter(|_| scale > 0.0) {
             match feature {
-                Feature::Scores(scores) => {
+                Feature::Scores { scores, .. } => {
                     let rows = Vec::from_iter(nodes.iter().map(|&node| or_zero(&scores[node])));
                     for (j, &sensor) in sensors.iter().enumerate() {
                         add_scaled(
@@ -220,7 +250,9 @@ impl Features {
                 nodes.iter().map(|&node| share.sqrt() * of(node)).collect()
             };
             match feature {
-                Feature::Scores(scores) => columns.push(column(&|node| or_zero(&scores[node]))),
+                Feature::Scores { scores, .. } => {
+                    columns.push(column(&|node| or_zero(&scores[node])))
+                }
                 Feature::Classes(classes) => {
                     let mut all = Vec::from_iter(nodes.iter().filter_map(|&node| classes[node]));
                     all.sort_unstable();

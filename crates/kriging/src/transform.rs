@@ -1,6 +1,7 @@
 //! The bounds of a quantity, and the scale on which it is nearest to Gaussian.
 
 use std::collections::HashMap;
+use std::mem::discriminant;
 
 use serde::{Deserialize, Serialize};
 
@@ -150,6 +151,13 @@ impl Transform {
         [Curve::Line, Curve::Root, Curve::Logarithm { shift }]
             .map(|curve| Self { curve, ..plain })
             .into()
+    }
+
+    /// The transform with this curve for other `sizes`, if it is no line and they are skewed.
+    pub fn like_curve_for(self, sizes: &[f64]) -> Option<Self> {
+        let from_zero = Bounds::Given { low: Some(0.0), high: None };
+        let is_like = |own: &Self| discriminant(&own.curve) == discriminant(&self.curve);
+        Self::candidates(sizes, 1, from_zero).into_iter().skip(1).find(is_like)
     }
 
     /// Whether the signal is modelled as it is.

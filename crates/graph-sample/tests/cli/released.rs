@@ -8,6 +8,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::Folder;
+use crate::stations::numbers;
 
 fn copy_of_the_files() -> Folder {
     let folder = Folder::new();
@@ -67,4 +68,23 @@ fn the_default_method_keeps_its_columns_and_keys() {
             assert!(record.get(key).is_some(), "{command} has lost {key}");
         }
     }
+}
+
+/// `format-1.model` was fitted on the files beside it, with the flags below, and is never renewed.
+#[test]
+fn a_model_of_format_1_opens_whole() {
+    let folder = copy_of_the_files();
+    let files = "sites.csv --points --history past.csv --sites facts.csv --covariates price,side";
+    let both = |command: &str| {
+        ["format-1.model", &format!("{files} --bounds 0..40")]
+            .map(|network| folder.run(&command.replace('@', network)))
+    };
+    let [saved, fresh] = both("select @ --samples 4 --method gfs --basis prior");
+    assert_eq!(saved, fresh);
+    // The default model may get more accurate, so a fresh one need only be near.
+    let [saved, fresh] = both("reconstruct @ readings.csv").map(|table| numbers(&table));
+    let apart: f64 = saved.iter().zip(&fresh).map(|(a, b)| (a - b).abs()).sum();
+    assert!(saved.len() == fresh.len() && apart < 0.2 * saved.len() as f64, "{apart}");
+    folder.write("hot.csv", "time,S01,S07\nnoon,14,45\n");
+    folder.assert_fails("reconstruct format-1.model hot.csv", 1, "S07");
 }

@@ -76,6 +76,7 @@ impl Model {
             (transform, tails) =
                 model.transform_for(&inner, readings.values(), with_deviations, &mut notes)?;
         }
+        let model = model.on_scale(transform, space.stations());
         let latent = forward(Cow::Borrowed(&readings), transform);
         // A curved scale needs the variances for the means too.
         let with_variances = with_deviations || !transform.is_line();
@@ -107,6 +108,15 @@ impl Model {
         let mut posterior = Posterior::new(rebuilt.estimate, &given, shape, with_deviations);
         posterior.notes = notes;
         Ok(posterior)
+    }
+
+    /// The model with the features that suit a `transform` which the readings chose.
+    fn on_scale(&self, transform: Transform, stations: usize) -> Cow<'_, Self> {
+        let mut model = Cow::Borrowed(self);
+        if !(self.has_history() || transform.is_line() || self.trend.features.is_empty()) {
+            model.to_mut().trend.features = self.trend.features.through(transform, stations);
+        }
+        model
     }
 
     /// The nodes with a past, but for the `distrusted`. Both are in ascending order.

@@ -102,7 +102,7 @@ impl Model {
         exec.proceed("learning from the history", 0, 0)?;
         let Snapshots { seen, mut values } = Snapshots::new(history, plan)?;
         let (kernels, ranked) = (Kernels::new(space, features)?, by_deviation(&values));
-        let blocks = |rows: &[usize]| {
+        let blocks = |kernels: &Kernels, rows: &[usize]| {
             kernels.blocks(&Vec::from_iter(rows.iter().map(|&row| seen[row])), exec)
         };
 
@@ -114,7 +114,7 @@ impl Model {
                     let some = part(&values, &rows, TRANSFORM_ROWS);
                     choose_transform(
                         candidates,
-                        (&some, &blocks(&rows)),
+                        (&some, &blocks(&kernels, &rows)),
                         settings.relative,
                         plan,
                         exec,
@@ -122,6 +122,9 @@ impl Model {
                 }
             };
         let units = standardise(&mut values, transform);
+        self.trend.features = features.through(transform, space.nodes());
+        let features = &self.trend.features;
+        let kernels = Kernels::new(space, features)?;
 
         // A large network is judged on nodes from all over it, and on some that are neighbours.
         let mut groups = vec![thinned(&ranked, plan.validated_nodes)];
@@ -137,7 +140,9 @@ impl Model {
             );
         }
         let parts = Vec::from_iter(
-            groups.iter().map(|rows| (part(&values, rows, plan.validated_rows), blocks(rows))),
+            groups
+                .iter()
+                .map(|rows| (part(&values, rows, plan.validated_rows), blocks(&kernels, rows))),
         );
         let mut benches =
             parts.iter().map(|(values, blocks)| Bench { values, blocks, units, plan });

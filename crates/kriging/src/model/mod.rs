@@ -99,7 +99,8 @@ impl Model {
     /// Unless each covariate has a value or a gap at every node.
     pub fn with_further_nodes(&self, count: usize, covariates: &Covariates) -> Result<Self, Error> {
         let (mut wider, nodes) = (self.clone(), self.nodes + count);
-        wider.trend.features = self.trend.features.widened(covariates, nodes, self.nodes)?;
+        let (features, transform) = (&self.trend.features, self.units().transform);
+        wider.trend.features = features.widened(covariates, nodes, self.nodes, transform)?;
         wider.unseen.extend(self.nodes..nodes);
         Ok(Self { nodes, ..wider })
     }

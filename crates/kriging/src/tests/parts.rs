@@ -169,6 +169,28 @@ fn a_telling_covariate_helps_and_an_idle_one_does_no_harm() {
 }
 
 #[test]
+fn a_flow_beyond_the_gauged_basins_does_not_explode() {
+    let graph = points(NODES);
+    let mut areas = Vec::from_iter(normal(NODES, 1, "areas").col(0).iter().map(|z| z.exp()));
+    areas[1] = 10.0 * areas.iter().copied().fold(0.0, f64::max);
+    let flows = |purpose| {
+        let flow = |(cell, x): (usize, f64)| areas[cell % NODES] * (0.7 * x).exp();
+        Vec::from_iter(field(&graph, 200, purpose).into_iter().enumerate().map(flow))
+    };
+    let truth = flows("now");
+    let [known, past] = [&truth, &flows("past")].map(|all| masked(all, NODES, |i| i % 3 == 0, 0.0));
+    for past in [&[][..], &past] {
+        let error = |covariates| {
+            let settings = Settings { covariates, ..Settings::default() };
+            rmse(&run(&graph, past, &known, &settings).1.values, &truth)
+        };
+        let with = error(Covariates::default().with_numbers("area", &areas).unwrap());
+        let without = error(Covariates::default());
+        assert!(with < without, "{with} against {without}");
+    }
+}
+
+#[test]
 fn a_node_that_saw_one_season_gets_the_level_and_the_deviation_of_the_year() {
     let (noise, season) = (normal(20, 360, "weather"), |t: usize| {
         10.0 * (t as f64 / 360.0 * std::f64::consts::TAU).sin()

@@ -67,44 +67,44 @@ impl Estimator for Ridge {
     }
 }
 
-    /// The standard deviations on the prior, for each snapshot of `readings`.
-    fn deviations_on_prior(
- problem: &Problem, past: &Past,
-        readings: &Readings,
-        mu: f64,
-    ) -> Result<Vec<f64>, Error> {
-        let cache = problem.cache();
-let (prior, nodes) = (past.prior(cache)?, readings.nodes());
-        let excess = prior.excess_variances(readings.typical_sensors(), mu)?;
-        let mut deviations = vec![0.0; readings.values().len()];
-        let patterns = readings
-            .patterns()
-            .iter()
-            .map(|pattern| (&pattern.sensors[..], &pattern.snapshots[..]));
-        for (done, (sensors, snapshots)) in
-            patterns.chain([(&[][..], readings.empty_snapshots())]).enumerate()
-        {
-            cache.exec().proceed("estimating the uncertainty", done, readings.patterns().len())?;
-            let variances = variances(&prior.factor(), sensors, mu)?;
-            for &snapshot in snapshots {
-                for (node, deviation) in
-                    deviations[snapshot * nodes..][..nodes].iter_mut().enumerate()
-                {
-                    *deviation = (variances[node] + excess[node]).sqrt();
-                }
+/// The standard deviations on the prior, for each snapshot of `readings`.
+fn deviations_on_prior(
+    problem: &Problem,
+    past: &Past,
+    readings: &Readings,
+    mu: f64,
+) -> Result<Vec<f64>, Error> {
+    let cache = problem.cache();
+    let (prior, nodes) = (past.prior(cache)?, readings.nodes());
+    let excess = prior.excess_variances(readings.typical_sensors(), mu)?;
+    let mut deviations = vec![0.0; readings.values().len()];
+    let patterns =
+        readings.patterns().iter().map(|pattern| (&pattern.sensors[..], &pattern.snapshots[..]));
+    for (done, (sensors, snapshots)) in
+        patterns.chain([(&[][..], readings.empty_snapshots())]).enumerate()
+    {
+        cache.exec().proceed("estimating the uncertainty", done, readings.patterns().len())?;
+        let variances = variances(&prior.factor(), sensors, mu)?;
+        for &snapshot in snapshots {
+            for (node, deviation) in deviations[snapshot * nodes..][..nodes].iter_mut().enumerate()
+            {
+                *deviation = (variances[node] + excess[node]).sqrt();
             }
         }
-        // The prior takes a node without a past to follow its neighbours exactly. Kriging knows better.
-        let (unseen, _) = past.unseen_and_gaps();
-        if !unseen.is_empty() {
-            let kriged =
-                problem.condition(&Series::new(readings.values().to_vec(), nodes)?, true)?.deviations.unwrap_or_default();
-            for (own, kriged) in deviations.chunks_mut(nodes).zip(kriged.chunks(nodes)) {
-                unseen.iter().for_each(|&node| own[node] = own[node].max(kriged[node]));
-            }
-        }
-        Ok(deviations)
     }
+    // The prior takes a node without a past to follow its neighbours exactly. Kriging knows better.
+    let (unseen, _) = past.unseen_and_gaps();
+    if !unseen.is_empty() {
+        let kriged = problem
+            .condition(&Series::new(readings.values().to_vec(), nodes)?, true)?
+            .deviations
+            .unwrap_or_default();
+        for (own, kriged) in deviations.chunks_mut(nodes).zip(kriged.chunks(nodes)) {
+            unseen.iter().for_each(|&node| own[node] = own[node].max(kriged[node]));
+        }
+    }
+    Ok(deviations)
+}
 
 /// A basis has no unit, so each snapshot tells its own scale: yᵀ(T_SS + μI)⁻¹y, over the degrees of
 /// freedom that centring leaves.

@@ -6,8 +6,8 @@
 
 use gsp_core::{Stream, ensure_memory};
 
-use crate::paths::{Geometry, Row};
 use crate::greedy::{Best, candidates};
+use crate::paths::{Geometry, Row};
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry};
 
 pub(super) const ENTRY: SamplerEntry = Entry::new(

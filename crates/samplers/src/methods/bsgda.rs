@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 use gsp_core::Stream;
 
 use self::region::{Discs, Search, near_order};
-use crate::greedy::{Greedy};
+use crate::greedy::Greedy;
 use crate::{Entry, Error, Parameter, Problem, Properties, Sampler, SamplerEntry};
 
 pub(super) const ENTRY: SamplerEntry = Entry::new(

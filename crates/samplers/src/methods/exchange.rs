@@ -4,7 +4,7 @@
 
 use gsp_core::Stream;
 
-use crate::greedy::{LeastTrace, Greedy, ShiftedInverse, TIE};
+use crate::greedy::{Greedy, LeastTrace, ShiftedInverse, TIE};
 use crate::settings::{EXACT_BASIS, MU, ROTATIONS, Shifted};
 use crate::{Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 

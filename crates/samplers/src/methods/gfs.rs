@@ -38,4 +38,3 @@ impl Sampler for Gfs {
         self.0.basis.accepts(size)
     }
 }
-

@@ -29,7 +29,9 @@ impl Sampler for God {
     ) -> Result<Vec<usize>, Error> {
         let factor = problem.factor(self.0)?;
         problem.grow(
-            &mut State { factor: &factor, span: Span::empty(&factor, problem.exec()) }, samples)
+            &mut State { factor: &factor, span: Span::empty(&factor, problem.exec()) },
+            samples,
+        )
     }
 
     fn properties(&self) -> Properties {

@@ -33,7 +33,9 @@ impl Sampler for MinSpec {
             .map(|node| dot(factor.row(node), factor.row(node)))
             .fold(0.0, f64::max);
         problem.grow(
-            &mut State { factor: &factor, picks: Vec::new(), negligible: RANK_TOLERANCE * largest }, samples)
+            &mut State { factor: &factor, picks: Vec::new(), negligible: RANK_TOLERANCE * largest },
+            samples,
+        )
     }
 
     fn properties(&self) -> Properties {

@@ -3,7 +3,7 @@
 use gsp_core::{Factor, Stream, dot};
 use rand::RngExt;
 
-use crate::greedy::{Greedy};
+use crate::greedy::Greedy;
 use crate::settings::{EXACT_BASIS, ROTATIONS};
 use crate::{BasisChoice, Entry, Error, Problem, Properties, Sampler, SamplerEntry, Size};
 

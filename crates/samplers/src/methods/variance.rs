@@ -10,7 +10,7 @@ use std::sync::Arc;
 use gsp_core::Stream;
 use kriging::Design;
 
-use crate::greedy::{extend};
+use crate::greedy::extend;
 use crate::rules::Ledger;
 use crate::{Aim, Entry, Error, Problem, Properties, Sampler, SamplerEntry};
 use step::Step;
@@ -49,8 +49,8 @@ impl Sampler for Variance {
             if is_unmeasured { Arc::new(problem.spectral_design(samples)?) } else { design };
         // Without data the design is only a guide, and fitting it more closely gains nothing real.
         if (is_unmeasured || problem.past().is_none()) && problem.rules().are_plain() {
-            return problem.grow(
-                &mut Step::new((*design).clone(), Aim::Mean, None, problem.exec()), samples);
+            return problem
+                .grow(&mut Step::new((*design).clone(), Aim::Mean, None, problem.exec()), samples);
         }
         best_first(problem, &design, &search::best(problem, &design, ledger)?)
     }
