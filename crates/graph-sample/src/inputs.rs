@@ -131,7 +131,7 @@ impl<'a> Inputs<'a> {
     }
 
     pub fn has_history(&self) -> bool {
-        self.history.is_some() || self.saved.as_ref().is_some_and(|saved| saved.history().is_some())
+        self.history.is_some() || self.saved.as_ref().is_some_and(Fitted::has_history)
     }
 
     /// The history that was read, until it is fitted.

@@ -15,16 +15,32 @@ use crate::{Error, Exec};
 /// Large products are cut into tiles of this size whatever the thread count, which fixes their sums.
 const TILE: usize = 256;
 
+/// Up to this size, plain loops finish before a blocked factorisation has packed its operands.
+const SMALL: usize = 48;
+const NOT_POSITIVE: Error = Error::Decomposition("Cholesky factorisation");
+
+/// Clears the vector registers' upper halves, which faer's assembly kernels leave in use. Until then
+/// some processors run scalar code far slower: `exp` took ten times as long on an AMD EPYC.
+#[inline]
+fn release_registers() {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        simd.vectorize(|| simd.avx._mm256_zeroupper());
+    }
+}
+
 /// Writes A B into `out`.
 #[inline(never)]
 pub fn product_into(out: MatMut<'_, f64>, a: MatRef<'_, f64>, b: MatRef<'_, f64>, par: Par) {
     matmul(out, Accum::Replace, a, b, 1.0, par);
+    release_registers();
 }
 
 /// Adds A B to `out`, on one thread.
 #[inline(never)]
 pub(crate) fn add_product(out: MatMut<'_, f64>, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
     matmul(out, Accum::Add, a, b, 1.0, Par::Seq);
+    release_registers();
 }
 
 /// A B, on one thread.
@@ -109,6 +125,7 @@ pub fn symmetric_eigen(a: MatRef<'_, f64>, par: Par) -> Result<(Vec<f64>, Mat<f6
         Default::default(),
     )
     .map_err(|_| FAILED)?;
+    release_registers();
     Ok((values.column_vector().iter().map(|value| value * scale).collect(), vectors))
 }
 
@@ -161,6 +178,7 @@ pub fn thin_svd(a: MatRef<'_, f64>) -> Result<Svd, Error> {
         Default::default(),
     )
     .map_err(|_| FAILED)?;
+    release_registers();
     let values = values.column_vector().iter().map(|value| value * scale).collect();
     Ok(Svd { left, values, right })
 }
@@ -188,6 +206,7 @@ pub fn solve_positive(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Result<Mat<f64>
     let mut buffer = MemBuffer::new(StackReq::EMPTY);
     let stack = MemStack::new(&mut buffer);
     llt::solve::solve_in_place(lower.as_ref(), solution.as_mut(), Par::Seq, stack);
+    release_registers();
     Ok(solution)
 }
 
@@ -202,7 +221,7 @@ fn cholesky(mut a: Mat<f64>) -> Result<Mat<f64>, Error> {
         MemStack::new(&mut MemBuffer::new(scratch)),
         Default::default(),
     )
-    .map_err(|_| Error::Decomposition("Cholesky factorisation"))?;
+    .map_err(|_| NOT_POSITIVE)?;
     Ok(a)
 }
 
@@ -211,10 +230,58 @@ fn cholesky(mut a: Mat<f64>) -> Result<Mat<f64>, Error> {
 /// # Errors
 /// As [`solve_positive`].
 pub fn whitener(a: Mat<f64>) -> Result<Mat<f64>, Error> {
+    if a.nrows() <= SMALL {
+        return pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || small_whitener(&a),
+        );
+    }
     let lower = cholesky(a)?;
     let mut inverse = Mat::zeros(lower.nrows(), lower.nrows());
     invert_lower_triangular(inverse.as_mut(), lower.as_ref(), Par::Seq);
+    release_registers();
     Ok(inverse)
+}
+
+/// Row k of W and column k of the Cholesky factor both start from their own entries, and lose the
+/// same parts of the earlier ones. They are cut into strips that stay in registers meanwhile.
+#[inline(always)]
+fn small_whitener(a: &Mat<f64>) -> Result<Mat<f64>, Error> {
+    const STRIP: usize = 8;
+    type Strip = [f64; STRIP];
+    #[inline(always)]
+    fn less(mut own: Strip, parts: &[f64], earlier: &[Strip]) -> Strip {
+        for (part, other) in parts.iter().zip(earlier) {
+            (0..STRIP).for_each(|i| own[i] -= part * other[i]);
+        }
+        own
+    }
+    let (size, strips) = (a.nrows(), a.nrows().div_ceil(STRIP));
+    let mut both = vec![[0.0; STRIP]; 2 * strips * size];
+    let ((factor, inverse), mut parts) = (both.split_at_mut(strips * size), [0.0; SMALL]);
+    for k in 0..size {
+        let (home, place) = (k / STRIP, k % STRIP);
+        parts[..k].iter_mut().zip(&factor[home * size..]).for_each(|(x, own)| *x = own[place]);
+        for (i, &entry) in a.col_as_slice(k).iter().enumerate().skip(k) {
+            factor[i / STRIP * size + k][i % STRIP] = entry;
+        }
+        for strip in factor.chunks_exact_mut(size).skip(home) {
+            strip[k] = less(strip[k], &parts[..k], strip);
+        }
+        let pivot = factor[home * size + k][place];
+        if !(pivot > 0.0 && pivot.is_finite()) {
+            return Err(NOT_POSITIVE);
+        }
+        let scale = pivot.sqrt().recip();
+        for strip in factor.chunks_exact_mut(size).skip(home) {
+            strip[k] = strip[k].map(|entry| entry * scale);
+        }
+        inverse[home * size + k][place] = 1.0;
+        for (strip, first) in inverse.chunks_exact_mut(size).zip((0..=k).step_by(STRIP)) {
+            strip[k] = less(strip[k], &parts[first..k], &strip[first..]).map(|entry| entry * scale);
+        }
+    }
+    Ok(Mat::from_fn(size, size, |i, j| inverse[j / STRIP * size + i][j % STRIP]))
 }
 
 /// The inverse of a positive definite matrix.
@@ -235,6 +302,22 @@ mod tests {
     fn the_pseudo_inverse_of_a_rank_one_matrix() {
         let inverse = pseudo_inverse(mat![[1.0, 2.0], [2.0, 4.0], [0.0, 0.0]].as_ref()).unwrap();
         assert!((inverse - mat![[0.04, 0.08, 0.0], [0.08, 0.16, 0.0]]).norm_max() < 1e-15);
+    }
+
+    #[test]
+    fn a_whitener_whitens_at_any_size() {
+        for size in [1, 2, 7, SMALL, SMALL + 1] {
+            let a = Mat::from_fn(size, size, |i, j| 0.9f64.powi(i.abs_diff(j) as i32));
+            let w = whitener(a.clone()).unwrap();
+            assert!(
+                (product(product(w.as_ref(), a.as_ref()).as_ref(), w.transpose())
+                    - Mat::<f64>::identity(size, size))
+                .norm_max()
+                    < 1e-12
+            );
+            assert!((0..size).all(|j| (0..j).all(|i| w[(i, j)] == 0.0)));
+            assert!(whitener(-a).is_err());
+        }
     }
 
     #[test]

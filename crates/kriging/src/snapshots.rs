@@ -90,14 +90,15 @@ fn survey(values: &[f64], nodes: usize) -> Result<Survey, Error> {
             rows.len()
         )));
     }
-    let (mut counts, mut ends) = (vec![0; nodes], vec![[f64::MAX, f64::MIN]; nodes]);
+    let mut counts = vec![0; nodes];
     for snapshot in values.chunks(nodes) {
-        for ((count, [low, high]), &value) in counts.iter_mut().zip(&mut ends).zip(snapshot) {
-            (*count, *low, *high) =
-                (*count + usize::from(!value.is_nan()), low.min(value), high.max(value));
-        }
+        counts.iter_mut().zip(snapshot).for_each(|(count, x)| *count += usize::from(!x.is_nan()));
     }
-    if !ends.iter().any(|[low, high]| high - low > 1e-40) {
+    let varies = |node: usize| {
+        let mut readings = values[node..].iter().step_by(nodes).filter(|value| !value.is_nan());
+        readings.next().is_some_and(|first| readings.any(|value| (value - first).abs() > 1e-40))
+    };
+    if !(0..nodes).any(|node| counts[node] > 1 && varies(node)) {
         let fault = "no node's readings vary in the history: give a longer one, or do without it";
         return Err(Error::Input(fault.to_owned()));
     }

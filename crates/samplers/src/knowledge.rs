@@ -1,7 +1,7 @@
 //! What is known of a signal beforehand, and the model that is fitted to it on first use.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use kriging::{Model, Settings};
 use series::Series;
@@ -34,7 +34,7 @@ impl Knowledge {
     pub fn model(&self, cache: &GraphCache) -> Result<Arc<Model>, Error> {
         self.model.get((), || {
             let none = Series::new(Vec::new(), cache.laplacian().nodes())?;
-            let history = self.past.as_ref().map_or(&none, |past| &past.series);
+            let history = self.past.as_ref().map_or(&none, |past| &*past.series);
             Ok(kriging::fit(history, &cache.space(), &self.settings)?)
         })
     }
@@ -68,7 +68,9 @@ impl Knowledge {
 /// A network's past snapshots, and what the paper's methods have learnt from them.
 #[derive(Debug)]
 pub(crate) struct Past {
-    pub series: Series,
+    pub series: LazyLock<Series, Box<dyn FnOnce() -> Series + Send>>,
+    /// The series' names, which can be had without its values.
+    pub names: Option<Vec<String>>,
     paper: Learnt,
 }
 
@@ -76,11 +78,17 @@ impl Past {
     /// Refuses a history from which nothing can be learnt.
     pub fn new(series: Series) -> Result<Self, Error> {
         kriging::History::check(series.values(), series.nodes())?;
-        Ok(Self::checked_before(series))
+        Ok(Self::on_demand(series, |_| ()))
     }
 
-    pub fn checked_before(series: Series) -> Self {
-        Self { series, paper: Learnt::default() }
+    /// A history that was checked before, whose values `fill` writes when they are first needed.
+    pub fn on_demand(mut series: Series, fill: impl FnOnce(&mut [f64]) + Send + 'static) -> Self {
+        let names = series.names().map(Vec::from);
+        let filled = move || {
+            fill(series.values_mut());
+            series
+        };
+        Self { series: LazyLock::new(Box::new(filled)), names, paper: Learnt::default() }
     }
 
     pub fn snapshots(&self) -> &[f64] {

@@ -1,8 +1,7 @@
 //! Which nodes speak for which: a node's neighbours by the graph, and its peers by the readings.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
-use gsp_core::{Error, Exec, Laplacian};
+use faer::Mat;
+use gsp_core::{Error, Exec, Laplacian, dense};
 
 use super::columns::scattered;
 
@@ -96,11 +95,8 @@ fn most_alike_in(columns: &[Vec<f32>], tile: &[usize], count: usize) -> Vec<Vec<
             _ => 0.0,
         })
     };
-    let product = |left: &Mat<f64>, right: &Mat<f64>| {
-        let mut product = Mat::zeros(tile.len(), tile.len());
-        matmul(&mut product, Accum::Replace, left.transpose(), right, 1.0, Par::Seq);
-        product
-    };
+    let product =
+        |left: &Mat<f64>, right: &Mat<f64>| dense::product(left.transpose(), right.as_ref());
     let values = table(|value| value);
     let products = product(&values, &values);
     // With gaps, each pair is measured on the rows that it shares.

@@ -10,6 +10,7 @@ mod fill;
 mod further;
 mod notes;
 mod options;
+mod packing;
 mod place;
 mod placement;
 mod questions;
@@ -209,6 +210,11 @@ impl Fitted {
         &self.graph
     }
 
+    /// Whether there are past snapshots. Unlike asking for them, this unpacks no saved ones.
+    pub fn has_history(&self) -> bool {
+        self.knowledge.past.is_some()
+    }
+
     /// The past snapshots, as they were given.
     pub fn history(&self) -> Option<&[f64]> {
         self.history_series().map(Series::values)
@@ -216,13 +222,18 @@ impl Fitted {
 
     /// The past snapshots with their times, labels and names.
     pub fn history_series(&self) -> Option<&Series> {
-        self.knowledge.past.as_ref().map(|past| &past.series)
+        self.knowledge.past.as_ref().map(|past| &*past.series)
     }
 
     /// What the history calls the nodes, if the graph calls them otherwise.
     pub fn aliases(&self) -> Option<&[String]> {
         let differs = |(node, name): (usize, &String)| self.graph.name(node) != **name;
-        self.history_series()?.names().filter(|names| names.iter().enumerate().any(differs))
+        self.knowledge
+            .past
+            .as_ref()?
+            .names
+            .as_deref()
+            .filter(|names| names.iter().enumerate().any(differs))
     }
 
     /// Refuses readings as any request with them would.

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use series::{Series, Timestamp};
 
 use super::Fitted;
+use super::packing::Packing;
 use crate::Error;
 use crate::knowledge::{Knowledge, Past};
 
@@ -20,7 +21,7 @@ use crate::knowledge::{Knowledge, Past};
 const MAGIC: &[u8; 16] = b"\x89graph-sample\0\r\n";
 /// Any change to how [`Body`] or a type in it is stored needs a new one.
 const VERSION: u32 = 1;
-/// The history passes through a buffer of this many values, which stays in the cache.
+/// The history is packed this many values at a time.
 const VALUES_AT_ONCE: usize = 1 << 15;
 
 /// All but the history's values.
@@ -30,6 +31,7 @@ struct Body<'a> {
     settings: Cow<'a, Settings>,
     model: Option<Cow<'a, Model>>,
     history: Option<Margins<'a>>,
+    packing: Packing,
 }
 
 /// What a table has beside its values.
@@ -114,22 +116,24 @@ impl Fitted {
     /// If `out` fails, or as [`to_bytes`](Self::to_bytes).
     pub fn save(&self, out: &mut dyn Write) -> io::Result<()> {
         let model = self.model_to_save().map_err(io::Error::other)?;
+        let values = self.history().unwrap_or_default();
+        let packing = Packing::of(values);
         let body = Body {
             graph: Cow::Borrowed(self.graph()),
             settings: Cow::Borrowed(self.settings()),
             model: model.as_deref().map(Cow::Borrowed),
             history: self.history_series().map(Margins::of),
+            packing,
         };
         let body = postcard::to_stdvec(&body).map_err(io::Error::other)?;
-        let values = self.history().unwrap_or_default();
         let mut out = Hashed { file: out, hasher: blake3::Hasher::new() };
         out.put(MAGIC)?;
         out.put(&VERSION.to_le_bytes())?;
         out.put(&(body.len() as u64).to_le_bytes())?;
-        out.put(&(values.len() as u64).to_le_bytes())?;
+        out.put(&((values.len() * packing.width()) as u64).to_le_bytes())?;
         out.put(&body)?;
         for values in values.chunks(VALUES_AT_ONCE) {
-            out.put(Vec::from_iter(values.iter().map(|value| value.to_le_bytes())).as_flattened())?;
+            out.put(&packing.pack(values))?;
         }
         out.file.write_all(out.hasher.finalize().as_bytes())
     }
@@ -208,26 +212,26 @@ impl Fitted {
 
     fn read(file: impl Read, size: u64, exec: Exec) -> Result<Self, Error> {
         let mut file = Hashed { file, hasher: blake3::Hasher::new() };
-        let [length, count] = read_header(&mut file, size)?;
-        ensure_memory("loading the model", 4.0 * length as f64 + 8.0 * count as f64)?;
-        let mut body = vec![0; length];
+        let lengths = read_header(&mut file, size)?;
+        ensure_memory("loading the model", 4.0 * size as f64)?;
+        let [mut body, mut packed] = lengths.map(|length| vec![0; length]);
         file.fill(&mut body)?;
-        let (mut values, mut buffer) = (Vec::with_capacity(count), vec![[0; 8]; VALUES_AT_ONCE]);
-        while values.len() < count {
-            let piece = &mut buffer[..VALUES_AT_ONCE.min(count - values.len())];
-            file.fill(piece.as_flattened_mut())?;
-            values.extend(piece.iter().map(|&bytes| f64::from_le_bytes(bytes)));
-        }
+        file.fill(&mut packed)?;
         if file.hasher.finalize() != file.take::<{ blake3::OUT_LEN }>()? {
             return Err(spoilt("damaged, as its checksum shows"));
         }
         let malformed = || spoilt("damaged, or from a build that was not released");
-        let Ok((Body { graph, settings, model, history }, [])) = postcard::take_from_bytes(&body)
+        let Ok((Body { graph, settings, model, history, packing }, [])) =
+            postcard::take_from_bytes(&body)
         else {
             return Err(malformed());
         };
-        let history = history.map(|margins| margins.around(values).ok_or_else(malformed));
-        let past = history.transpose()?.map(Past::checked_before).map(Arc::new);
+        let count = packed.len() / packing.width();
+        ensure_memory("loading the model", 8.0 * count as f64)?;
+        // Zeros cost nothing until they are written, and most requests need only the model.
+        let blank = history.map(|margins| margins.around(vec![0.0; count]).ok_or_else(malformed));
+        let unpack = move |values: &mut [f64]| packing.unpack(&packed, values);
+        let past = blank.transpose()?.map(|blank| Arc::new(Past::on_demand(blank, unpack)));
         let mut knowledge = Knowledge::new(settings.into_owned(), past);
         if let Some(model) = model {
             knowledge = knowledge.with_model(model.into_owned());
@@ -236,7 +240,7 @@ impl Fitted {
     }
 }
 
-/// The length of the body and the number of values, once they fit a file of this `size`.
+/// The lengths of the body and of the packed history, once they fit a file of this `size`.
 fn read_header(file: &mut Hashed<impl Read>, size: u64) -> Result<[usize; 2], Error> {
     let start = &mut [0; MAGIC.len()][..size.min(MAGIC.len() as u64) as usize];
     file.fill(start)?;
@@ -254,13 +258,13 @@ fn read_header(file: &mut Hashed<impl Read>, size: u64) -> Result<[usize; 2], Er
              that this release reads: upgrade graph-sample, or fit the model again"
         )));
     }
-    let [length, count] = [file.take()?, file.take()?].map(u64::from_le_bytes);
+    let lengths = [file.take()?, file.take()?].map(u64::from_le_bytes);
     let around = u128::from(file.hasher.count()) + blake3::OUT_LEN as u128;
-    match around + u128::from(length) + 8 * u128::from(count) {
+    match around + u128::from(lengths[0]) + u128::from(lengths[1]) {
         due if due > size.into() => {
             Err(spoilt(&format!("truncated, with {size} of its {due} bytes")))
         }
         due if due < size.into() => Err(spoilt("damaged, with further bytes after its end")),
-        _ => Ok([length as usize, count as usize]),
+        _ => Ok(lengths.map(|length| length as usize)),
     }
 }

@@ -1,6 +1,7 @@
 //! What one file holds, before it is joined to others and put in the order of time.
 
 use gsp_core::ensure_memory;
+use rayon::prelude::*;
 
 use crate::fault::Fault;
 use crate::options::DateOrder;
@@ -83,5 +84,8 @@ pub struct Found {
 /// Snapshots in which every reading is missing.
 pub fn gaps_for(snapshots: usize, nodes: usize) -> Result<Vec<f64>, Fault> {
     ensure_memory("holding every snapshot at every node", 8.0 * snapshots as f64 * nodes as f64)?;
-    Ok(vec![f64::NAN; snapshots * nodes])
+    // The first touch of each page is most of the cost, so the cores share it.
+    let mut gaps = vec![0.0; snapshots * nodes];
+    gaps.par_chunks_mut(1 << 20).for_each(|piece| piece.fill(f64::NAN));
+    Ok(gaps)
 }

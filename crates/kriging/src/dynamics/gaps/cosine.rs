@@ -24,7 +24,9 @@ pub(super) fn fast_length(rows: usize) -> usize {
             }
             rest
         };
+        // A long one must also fill the vector registers.
         [2, 3, 5, 7].iter().fold(*length, without) == 1
+            && (*length < 2000 || length.is_multiple_of(32))
     };
     (rows.max(1)..).find(is_fast).unwrap_or(rows)
 }

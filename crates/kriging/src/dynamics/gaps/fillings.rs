@@ -14,6 +14,8 @@ use crate::numbers::median;
 use crate::transform::Transform;
 
 pub(super) const STAGE: &str = "filling gaps";
+/// A table with more cells than this is large.
+pub(super) const LARGE: usize = 3_000_000;
 
 /// How long the iterations run.
 #[derive(Debug, Clone, Copy)]
@@ -37,11 +39,12 @@ impl Effort {
             250_001..=1_000_000 => {
                 Self { rounds: [3, 1], band_rounds: 1, steps: 6, has_both_scales: true }
             }
-            _ => Self::LEAST,
+            1_000_001..=LARGE => Self::HURRIED,
+            _ => Self { rounds: [2, 1], ..Self::HURRIED },
         }
     }
 
-    pub const LEAST: Self =
+    pub const HURRIED: Self =
         Self { rounds: [3, 1], band_rounds: 1, steps: 6, has_both_scales: false };
 
     /// Where most is missing, the iteration needs more steps.

@@ -32,7 +32,7 @@ use crate::error::Error;
 use crate::numbers::thinned;
 use crate::transform::Transform;
 use cases::Cases;
-use fillings::{Chain, Effort, STAGE, unit_of};
+use fillings::{Chain, Effort, LARGE, STAGE, unit_of};
 pub(crate) use lesson::HELD;
 use lesson::Lesson;
 pub(crate) use sheet::Sheet;
@@ -117,9 +117,12 @@ impl Task<'_> {
         let at_once = rows as f64 * nodes.min(4 * self.most_nodes) as f64;
         ensure_memory("filling the table", 120.0 * at_once + 32.0 * self.table.0.len() as f64)?;
         exec.proceed(STAGE, 0, 0)?;
-        let groups =
-            groups::groups(self.nodes, self.most_nodes, &|nodes| self.sheet(nodes, rows), exec);
-        let effort = if self.is_hurried { Effort::LEAST } else { Effort::for_cells(rows * nodes) };
+        // A value costs as much as its group has nodes, so a large table gets smaller groups.
+        let is_large = nodes > self.most_nodes && rows * nodes > LARGE;
+        let most = if is_large { self.most_nodes / 2 } else { self.most_nodes };
+        let groups = groups::groups(self.nodes, most, &|nodes| self.sheet(nodes, rows), exec);
+        let effort =
+            if self.is_hurried { Effort::HURRIED } else { Effort::for_cells(rows * nodes) };
         if let [only] = &groups[..] {
             return self.fill_group(only, self.rival, effort, exec);
         }
