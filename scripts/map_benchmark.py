@@ -59,8 +59,8 @@ def write_case(folder: Path, smoothness: float, past: int) -> None:
 
 def run_peer(peer: str, folder: Path, smoothness: float) -> None:
     """Saves a peer's values and deviations, and prints its processor time for all cells."""
-    import gstools
-    from pykrige.ok import OrdinaryKriging
+    import gstools  # type: ignore[import-not-found,import-untyped,unused-ignore]
+    from pykrige import OrdinaryKriging  # type: ignore[import-not-found,import-untyped,unused-ignore]
 
     places = np.loadtxt(folder / "sites.csv", delimiter=",", skiprows=1, usecols=(1, 2)).T
     read, cells = np.loadtxt(folder / "now.csv", delimiter=",", skiprows=1), scored_cells()
@@ -86,7 +86,7 @@ def run_peer(peer: str, folder: Path, smoothness: float) -> None:
 
 def read_raster(path: Path) -> Array:
     """A GeoTIFF's values at the scored cells, which GDAL finds by their coordinates."""
-    import rasterio
+    import rasterio  # type: ignore[import-not-found,import-untyped,unused-ignore]
 
     with rasterio.open(path) as raster:
         columns, rows = ~raster.transform * tuple(scored_cells().T)

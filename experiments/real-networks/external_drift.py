@@ -19,9 +19,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pandas as pd  # type: ignore[import-untyped,unused-ignore]
 from numpy.typing import NDArray
-from pykrige.uk import UniversalKriging
+from pykrige import UniversalKriging  # type: ignore[import-not-found,import-untyped,unused-ignore]
 
 Array = NDArray[np.float64]
 SNAPSHOTS = 20

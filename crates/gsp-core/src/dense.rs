@@ -10,6 +10,7 @@ use faer::linalg::svd::{self, ComputeSvdVectors};
 use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use crate::rows::vectorized;
 use crate::{Error, Exec};
 
 /// Large products are cut into tiles of this size whatever the thread count, which fixes their sums.
@@ -231,7 +232,7 @@ fn cholesky(mut a: Mat<f64>) -> Result<Mat<f64>, Error> {
 /// As [`solve_positive`].
 pub fn whitener(a: Mat<f64>) -> Result<Mat<f64>, Error> {
     if a.nrows() <= SMALL {
-        return pulp::Arch::new().dispatch(
+        return vectorized(
             #[inline(always)]
             || small_whitener(&a),
         );
@@ -281,7 +282,12 @@ fn small_whitener(a: &Mat<f64>) -> Result<Mat<f64>, Error> {
             strip[k] = less(strip[k], &parts[first..k], &strip[first..]).map(|entry| entry * scale);
         }
     }
-    Ok(Mat::from_fn(size, size, |i, j| inverse[j / STRIP * size + i][j % STRIP]))
+    let mut whitener = Mat::zeros(size, size);
+    for j in 0..size {
+        let rows = whitener.col_as_slice_mut(j).iter_mut().zip(&inverse[j / STRIP * size..]);
+        rows.skip(j).for_each(|(entry, row)| *entry = row[j % STRIP]);
+    }
+    Ok(whitener)
 }
 
 /// The inverse of a positive definite matrix.

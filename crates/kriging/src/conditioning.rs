@@ -65,9 +65,11 @@ impl System {
     ) -> Result<Vec<Mat<f64>>, Error> {
         let solved = exec.map(groups.iter(), |Group { gaps, columns }| {
             exec.check_stop()?;
-            let block = Mat::from_fn(gaps.len(), gaps.len(), |i, j| {
-                self.precision.col_as_slice(gaps[j])[gaps[i]]
-            });
+            let mut block = Mat::zeros(gaps.len(), gaps.len());
+            for (j, &gap) in gaps.iter().enumerate() {
+                let (lower, all) = (block.col_as_slice_mut(j), self.precision.col_as_slice(gap));
+                lower.iter_mut().zip(gaps).skip(j).for_each(|(entry, &row)| *entry = all[row]);
+            }
             let spread = if gaps.is_empty() { block } else { dense::whitener(block)? };
             let pulls = Mat::from_fn(gaps.len(), columns.len(), |i, t| {
                 -dot(self.precision.col_as_slice(gaps[i]), values.col_as_slice(columns[t]))

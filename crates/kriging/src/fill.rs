@@ -243,6 +243,13 @@ impl Job<'_> {
         };
         let outcome = has_gaps.then(|| task.run(self.exec)).transpose()?;
 
+        // Without time, the model of all nodes together does better than groups of them.
+        let is_idle = |own: &&gaps::Outcome| nodes.len() > gaps::MOST_NODES && !own.uses_time;
+        if let Some(outcome) = outcome.as_ref().filter(is_idle) {
+            let mut posterior = self.by_snapshot()?;
+            posterior.notes.insert(0, notes::of_gaps("to fill the gaps", outcome));
+            return Ok(posterior);
+        }
         notes.extend(scales[0].notes());
         notes.extend(outcome.iter().map(|outcome| notes::of_gaps("to fill the gaps", outcome)));
         if let Some(few) = outcome

@@ -99,10 +99,11 @@ impl Plan {
         self.learnt_rows[0].max(self.learnt_rows[1] * nodes.min(self.components))
     }
 
-    /// Whether nodes with a past are rebuilt in tiles. Without edges or coordinates the tiles are
-    /// arbitrary, and so a last resort.
-    pub fn tiles_past(&self, sensors: usize, has_geometry: bool) -> bool {
-        sensors > if has_geometry { self.tiled_sensors } else { self.full_nodes }
+    /// Whether so many `nodes` with a past are rebuilt in tiles, which cannot use what far sensors
+    /// say. Without edges or coordinates the tiles are arbitrary, and so a last resort.
+    pub fn tiles_past(&self, nodes: usize, sensors: usize, has_geometry: bool) -> bool {
+        !self.keeps_in_full(nodes)
+            && sensors > if has_geometry { self.tiled_sensors } else { self.full_nodes }
     }
 
     /// The sensors that such a tile holds, and all that it uses: as many as were validated.

@@ -1,6 +1,7 @@
 //! What is known of a signal beforehand, and the model that is fitted to it on first use.
 
 use std::borrow::Cow;
+use std::panic::UnwindSafe;
 use std::sync::{Arc, LazyLock};
 
 use kriging::{Model, Settings};
@@ -68,7 +69,7 @@ impl Knowledge {
 /// A network's past snapshots, and what the paper's methods have learnt from them.
 #[derive(Debug)]
 pub(crate) struct Past {
-    pub series: LazyLock<Series, Box<dyn FnOnce() -> Series + Send>>,
+    pub series: LazyLock<Series, Box<dyn FnOnce() -> Series + Send + UnwindSafe>>,
     /// The series' names, which can be had without its values.
     pub names: Option<Vec<String>>,
     paper: Learnt,
@@ -78,17 +79,20 @@ impl Past {
     /// Refuses a history from which nothing can be learnt.
     pub fn new(series: Series) -> Result<Self, Error> {
         kriging::History::check(series.values(), series.nodes())?;
-        Ok(Self::on_demand(series, |_| ()))
+        Ok(Self::on_demand(series, |whole| whole))
     }
 
-    /// A history that was checked before, whose values `fill` writes when they are first needed.
-    pub fn on_demand(mut series: Series, fill: impl FnOnce(&mut [f64]) + Send + 'static) -> Self {
-        let names = series.names().map(Vec::from);
-        let filled = move || {
-            fill(series.values_mut());
-            series
-        };
-        Self { series: LazyLock::new(Box::new(filled)), names, paper: Learnt::default() }
+    /// A history that was checked before, and that `complete` finishes when it is first needed.
+    pub fn on_demand(
+        blank: Series,
+        complete: impl FnOnce(Series) -> Series + Send + UnwindSafe + 'static,
+    ) -> Self {
+        let names = blank.names().map(Vec::from);
+        Self {
+            series: LazyLock::new(Box::new(|| complete(blank))),
+            names,
+            paper: Learnt::default(),
+        }
     }
 
     pub fn snapshots(&self) -> &[f64] {

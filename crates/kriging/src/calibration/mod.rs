@@ -236,6 +236,7 @@ pub(crate) fn choose_transform(
     let mut counts = usual_counts(values.nodes(), values.nodes()).to_vec();
     counts.dedup();
     let (aimed, mut first, mut scored) = (Vec::from_iter(0..counts.len()), None, Vec::new());
+    let mut last = None;
     for &transform in candidates {
         let mut values = values.clone();
         let units: Units = standardise(&mut values, transform);
@@ -245,7 +246,8 @@ pub(crate) fn choose_transform(
             first.as_deref(),
             exec,
         )?;
-        let blend = blend::best(&folds, &aimed[aimed.len() / 2..][..1], transform, None, exec)?;
+        let blend = blend::best(&folds, &aimed[aimed.len() / 2..][..1], transform, last, exec)?;
+        last = Some(blend);
         scored
             .push((transform, Regime::measure(&folds, blend, &counts, &aimed, transform, exec)?.1));
         first.get_or_insert(folds);

@@ -60,7 +60,7 @@ impl Seen<'_> {
         sensors.extend(&added);
         sensors.sort_unstable();
 
-        let tiles = match plan.tiles_past(sensors.len(), space.has_geometry()) {
+        let tiles = match plan.tiles_past(seen.len(), sensors.len(), space.has_geometry()) {
             true => Finder::new(space, &sensors).tiles(trusted, plan.tile_sensors()),
             false => vec![Tile { nodes: trusted.to_vec(), sensors: sensors.clone() }],
         };

@@ -30,6 +30,7 @@ struct Body<'a> {
     graph: Cow<'a, Graph>,
     settings: Cow<'a, Settings>,
     model: Option<Cow<'a, Model>>,
+    #[serde(borrow)]
     history: Option<Margins<'a>>,
     packing: Packing,
 }
@@ -39,35 +40,57 @@ struct Body<'a> {
 struct Margins<'a> {
     nodes: usize,
     names: Option<Cow<'a, [String]>>,
+    /// [`Rows`], which are decoded only with the values.
+    #[serde(borrow)]
+    rows: Cow<'a, [u8]>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Rows<'a> {
     labels: Option<Cow<'a, [String]>>,
     /// Seconds since 1970, and nanoseconds.
     times: Option<Vec<(i64, i32)>>,
 }
 
 impl<'a> Margins<'a> {
-    fn of(table: &'a Series) -> Self {
+    fn of(table: &'a Series) -> postcard::Result<Self> {
         let parts = |time: &Timestamp| (time.as_second(), time.subsec_nanosecond());
-        Self {
-            nodes: table.nodes(),
-            names: table.names().map(Cow::from),
+        let rows = postcard::to_stdvec(&Rows {
             labels: table.labels().map(Cow::from),
             times: table.times().map(|times| times.iter().map(parts).collect()),
-        }
+        })?;
+        Ok(Self { nodes: table.nodes(), names: table.names().map(Cow::from), rows: rows.into() })
     }
 
-    fn around(self, values: Vec<f64>) -> Option<Series> {
-        let mut table = Series::new(values, self.nodes).ok()?;
+    /// Most requests need only the model, so the history is unpacked when it is first asked for.
+    fn around(self, packing: Packing, packed: Vec<u8>) -> Option<Past> {
+        // Zeros cost nothing until they are written.
+        let mut table = Series::new(vec![0.0; packed.len() / packing.width()], self.nodes).ok()?;
         if let Some(names) = self.names {
             table = table.with_names(names.into_owned()).ok()?;
         }
-        if let Some(labels) = self.labels {
-            table = table.with_labels(labels.into_owned()).ok()?;
+        let rows = self.rows.into_owned();
+        Some(Past::on_demand(table, move |mut table| {
+            packing.unpack(&packed, table.values_mut());
+            postcard::from_bytes::<Rows>(&rows).unwrap_or_default().beside(table)
+        }))
+    }
+}
+
+impl Rows<'_> {
+    /// They have passed the checksum, so only a forged file has some that do not fit.
+    fn beside(self, mut table: Series) -> Series {
+        const FITS: &str = "there is one for each row";
+        let time = |(second, nanosecond)| Timestamp::new(second, nanosecond).ok();
+        let times =
+            self.times.and_then(|all| all.into_iter().map(time).collect::<Option<Vec<_>>>());
+        if let Some(labels) = self.labels.filter(|all| all.len() == table.rows()) {
+            table = table.with_labels(labels.into_owned()).expect(FITS);
         }
-        if let Some(times) = self.times {
-            let time = |(second, nanosecond)| Timestamp::new(second, nanosecond).ok();
-            table = table.with_times(times.into_iter().map(time).collect::<Option<_>>()?).ok()?;
+        if let Some(times) = times.filter(|all| all.len() == table.rows()) {
+            table = table.with_times(times).expect(FITS);
         }
-        Some(table)
+        table
     }
 }
 
@@ -122,7 +145,11 @@ impl Fitted {
             graph: Cow::Borrowed(self.graph()),
             settings: Cow::Borrowed(self.settings()),
             model: model.as_deref().map(Cow::Borrowed),
-            history: self.history_series().map(Margins::of),
+            history: self
+                .history_series()
+                .map(Margins::of)
+                .transpose()
+                .map_err(io::Error::other)?,
             packing,
         };
         let body = postcard::to_stdvec(&body).map_err(io::Error::other)?;
@@ -226,12 +253,9 @@ impl Fitted {
         else {
             return Err(malformed());
         };
-        let count = packed.len() / packing.width();
-        ensure_memory("loading the model", 8.0 * count as f64)?;
-        // Zeros cost nothing until they are written, and most requests need only the model.
-        let blank = history.map(|margins| margins.around(vec![0.0; count]).ok_or_else(malformed));
-        let unpack = move |values: &mut [f64]| packing.unpack(&packed, values);
-        let past = blank.transpose()?.map(|blank| Arc::new(Past::on_demand(blank, unpack)));
+        ensure_memory("loading the model", 8.0 * (packed.len() / packing.width()) as f64)?;
+        let past = history.map(|margins| margins.around(packing, packed).ok_or_else(malformed));
+        let past = past.transpose()?.map(Arc::new);
         let mut knowledge = Knowledge::new(settings.into_owned(), past);
         if let Some(model) = model {
             knowledge = knowledge.with_model(model.into_owned());

@@ -38,7 +38,7 @@ pub fn to_table(
 ) -> Result<(String, Option<Message>), Fault> {
     let wanted = options.sheet.as_deref();
     // calamine knows no limits, so every part is first seen to unpack within ours.
-    let (mut budget, mut size) = (Budget::new(), 0);
+    let (mut budget, mut size) = (Budget::default(), 0);
     let (mut has_merges, mut is_stale) = (false, false);
     for member in zip::members(bytes)? {
         let part = member.unpack(&mut budget)?;

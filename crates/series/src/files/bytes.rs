@@ -40,6 +40,10 @@ impl Values<'_> {
         self.bytes.len() / self.scalar.size()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     /// The number at an `index` below [`Values::len`].
     pub fn get(&self, index: usize) -> f64 {
         let size = self.scalar.size();

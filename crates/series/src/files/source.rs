@@ -75,7 +75,7 @@ fn read_file(path: &Path) -> Result<(Vec<u8>, String), Fault> {
     };
     let digest = blake3::hash(&bytes).to_hex().to_string();
     let bytes = match bytes[..] {
-        [0x1f, 0x8b, ..] => Budget::new().expand(MultiGzDecoder::new(&bytes[..]), None)?,
+        [0x1f, 0x8b, ..] => Budget::default().expand(MultiGzDecoder::new(&bytes[..]), None)?,
         _ => bytes,
     };
     if bytes.is_empty() {
@@ -114,11 +114,13 @@ fn read_at_most(
 /// How much more one file may expand to.
 pub struct Budget(u64);
 
-impl Budget {
-    pub fn new() -> Self {
+impl Default for Budget {
+    fn default() -> Self {
         Self(MAX_DECOMPRESSED_BYTES)
     }
+}
 
+impl Budget {
     /// Reads a decompressor to its end, which must come at the `declared` size if there is one.
     pub fn expand(&mut self, decoder: impl Read, declared: Option<u64>) -> Result<Vec<u8>, Fault> {
         let broken = || Fault::damaged("compressed data does not unpack");

@@ -79,6 +79,7 @@ pub enum Spelling {
 
 /// How to take a date that does not start with a year of four digits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[expect(clippy::enum_variant_names, reason = "they mirror those of `DateOrder`")]
 pub enum Order {
     DayFirst,
     MonthFirst,

@@ -33,7 +33,7 @@ pub(super) fn open<T>(
 ) -> Result<T, Fault> {
     let mut file = Cursor::at(bytes, HEADER_BYTES)?;
     file.big_endian = bytes[126] == b'M';
-    let mut budget = Budget::new();
+    let mut budget = Budget::default();
     let mut arrays: Vec<Cow<[u8]>> = Vec::new();
     while !file.rest.is_empty() {
         check_variable_count(arrays.len())?;

@@ -117,7 +117,7 @@ pub(super) fn open_npz<T>(
     bytes: &[u8],
     take: impl FnOnce(Variables) -> Result<T, Fault>,
 ) -> Result<T, Fault> {
-    let mut budget = Budget::new();
+    let mut budget = Budget::default();
     let mut files = Vec::new();
     let members = zip::members(bytes)?;
     for member in &members {

@@ -14,6 +14,7 @@ mod fillings;
 mod groups;
 mod hidden;
 mod lesson;
+mod rivalry;
 mod sheet;
 mod smooth;
 mod snapshots;
@@ -35,6 +36,7 @@ use cases::Cases;
 use fillings::{Chain, Effort, LARGE, STAGE, unit_of};
 pub(crate) use lesson::HELD;
 use lesson::Lesson;
+use rivalry::Rivalry;
 pub(crate) use sheet::Sheet;
 
 /// No more nodes than this are modelled together.
@@ -47,6 +49,8 @@ const FOLDS: std::ops::RangeInclusive<usize> = 3..=128;
 const NEGLIGIBLE: f64 = 0.01;
 /// Time is used if it leaves less than this share of the squared error.
 const HELPS: f64 = 0.98;
+/// A wide table is not worth trying if its rows are correlated with the next less than this.
+const FAINT: f64 = 0.08;
 
 /// The smooth correlations among some nodes.
 pub(crate) type KernelsAmong<'a> = &'a (dyn Fn(&[usize]) -> Vec<Mat<f64>> + Sync);
@@ -57,7 +61,7 @@ pub(crate) type Rival<'a> = &'a (dyn Fn(&Sheet) -> Result<Sheet, Error> + Sync);
 pub(crate) struct Task<'a> {
     /// Rows of so many values, with NaN for a gap.
     pub table: (&'a [f64], usize),
-    /// The nodes to fill. Each has a reading.
+    /// The nodes to fill, in ascending order. Each has a reading.
     pub nodes: &'a [usize],
     /// Each row's place in time. Together they span at least `LEAST_ROWS`.
     pub positions: &'a [usize],
@@ -66,8 +70,7 @@ pub(crate) struct Task<'a> {
     /// The scales on which to model the signal. Widths are on the last.
     pub scales: &'a [Transform],
     pub kernels: KernelsAmong<'a>,
-    /// A filling that time must beat, beside the table's own by snapshot. A table that is cut
-    /// into groups does without it.
+    /// A filling that time must beat, beside the table's own by snapshot.
     pub rival: Option<Rival<'a>>,
     /// Whether speed matters more than the last percent.
     pub is_hurried: bool,
@@ -117,6 +120,13 @@ impl Task<'_> {
         let at_once = rows as f64 * nodes.min(4 * self.most_nodes) as f64;
         ensure_memory("filling the table", 120.0 * at_once + 32.0 * self.table.0.len() as f64)?;
         exec.proceed(STAGE, 0, 0)?;
+        if nodes > self.most_nodes && !self.has_memory() {
+            return Ok(Outcome::default());
+        }
+        let rivalry = |rival| {
+            Rivalry::new(rival, (self.sheet(self.nodes, rows), self.nodes), self.cycle.unwrap_or(1))
+        };
+        let rival = self.rival.map(rivalry).transpose()?;
         // A value costs as much as its group has nodes, so a large table gets smaller groups.
         let is_large = nodes > self.most_nodes && rows * nodes > LARGE;
         let most = if is_large { self.most_nodes / 2 } else { self.most_nodes };
@@ -124,11 +134,11 @@ impl Task<'_> {
         let effort =
             if self.is_hurried { Effort::HURRIED } else { Effort::for_cells(rows * nodes) };
         if let [only] = &groups[..] {
-            return self.fill_group(only, self.rival, effort, exec);
+            return self.fill_group(only, rival.as_ref(), effort, exec);
         }
         let (done, mut all) = (AtomicUsize::new(0), Outcome::default());
         let parts = exec.map(groups.iter(), |group| {
-            let part = self.fill_group(group, None, effort, &exec.for_task());
+            let part = self.fill_group(group, rival.as_ref(), effort, &exec.for_task());
             exec.report(STAGE, done.fetch_add(1, Ordering::Relaxed) + 1, groups.len());
             part
         });
@@ -140,7 +150,23 @@ impl Task<'_> {
             all.squares = [0, 1].map(|k| all.squares[k] + part.squares[k]);
             all.uses_time |= part.uses_time;
         }
+        // Among many groups, some gain by chance.
+        all.uses_time &= all.squares[0] < HELPS * all.squares[1];
         Ok(all)
+    }
+
+    /// Whether some nodes' readings say anything of their next ones.
+    fn has_memory(&self) -> bool {
+        let sheet = self.sheet(&thinned(self.nodes, self.most_nodes), self.rows());
+        let correlation = |(series, &(mean, deviation)): (&[f64], &(f64, f64))| {
+            let products = series.windows(2).map(|pair| (pair[0] - mean) * (pair[1] - mean));
+            let known = products.filter(|product| !product.is_nan());
+            let (count, sum) = known.fold((0.0, 0.0), |(count, sum), x| (count + 1.0, sum + x));
+            // Without enough pairs, nothing speaks against it.
+            if count < 10.0 { 1.0 } else { (sum / count / (deviation * deviation)).abs() }
+        };
+        let sum: f64 = sheet.series().zip(&snapshots::units(&sheet).0).map(correlation).sum();
+        sum.is_nan() || sum > FAINT * sheet.nodes() as f64
     }
 
     /// The cycle into which the table is folded: one that shows in the readings, of which there are
@@ -176,7 +202,7 @@ impl Task<'_> {
     fn fill_group(
         &self,
         group: &groups::Group,
-        rival: Option<Rival>,
+        rival: Option<&Rivalry>,
         effort: Effort,
         exec: &Exec,
     ) -> Result<Outcome, Error> {
@@ -190,19 +216,22 @@ impl Task<'_> {
         let mut chains: Vec<Chain> =
             scales.iter().map(|&scale| Chain::new(scale, &blocks)).collect();
         let unit = unit_of(&table.map(|value| scale.forward(value)));
-        let mut pass = |table: &Sheet| -> Result<Cases, Error> {
+        let mut pass = |table: &Sheet, index: usize| -> Result<Cases, Error> {
             let gaps = table.gaps();
             let advance = |chain: &mut Chain| chain.advance((table, &gaps), &kernels, effort, exec);
             let fillings =
                 exec.map(chains.iter_mut(), advance).into_iter().collect::<Result<_, _>>()?;
-            let given = rival.map(|rival| rival(table)).transpose()?.map(|filled| filled.at(&gaps));
+            let given = rival.map(|rival| rival.at(index, (&group.nodes, length), &gaps));
             Ok(Cases::new((table, gaps), (fillings, given), (scale, unit), exec))
         };
 
-        let hidden = hidden::hidden_cells(&table, rows, fold.or(self.cycle).unwrap_or(1));
+        let hidden = match rival {
+            Some(rival) => rival.hidden(&group.nodes, length),
+            None => hidden::hidden_cells(&table, rows, fold.or(self.cycle).unwrap_or(1)),
+        };
         let truths = table.at(&hidden);
         table.set(&hidden, &vec![f64::NAN; hidden.len()]);
-        let mut cases = pass(&table)?;
+        let mut cases = pass(&table, 0)?;
         table.set(&hidden, &truths);
         let lessons = exec.map([true, false].into_iter(), |with_time| {
             Lesson::learn(&cases, (&hidden, &truths), (length, group.nodes.len()), with_time, scale)
@@ -213,7 +242,7 @@ impl Task<'_> {
         let lesson = lessons.swap_remove(usize::from(!uses_time));
         let readings = table.values.len() - cases.gaps.len();
         if hidden.len() as f64 > NEGLIGIBLE * readings as f64 {
-            cases = pass(&table)?;
+            cases = pass(&table, 1)?;
         }
 
         let mut row_at = vec![None; length];

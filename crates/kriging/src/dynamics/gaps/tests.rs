@@ -130,7 +130,7 @@ fn hidden_readings_have_the_shape_of_the_gaps() {
 }
 
 /// The RMSE at the gaps of a table that is filled in groups of at most so many nodes.
-fn error_in_groups(most_nodes: usize, exec: &Exec) -> f64 {
+fn error_in_groups(most_nodes: usize, rival: Option<super::Rival>, exec: &Exec) -> f64 {
     let (truth, nodes) = (weather(96, 24), Vec::from_iter(0..24));
     let truth: Vec<f64> =
         (0..96 * 24).map(|cell| truth.values[cell % 24 * 96 + cell / 24]).collect();
@@ -143,7 +143,7 @@ fn error_in_groups(most_nodes: usize, exec: &Exec) -> f64 {
         cycle: None,
         scales: &[Transform::NONE],
         kernels: &constant,
-        rival: None,
+        rival,
         is_hurried: true,
         most_nodes,
     };
@@ -156,8 +156,18 @@ fn error_in_groups(most_nodes: usize, exec: &Exec) -> f64 {
 
 #[test]
 fn groups_fill_each_gap_once_and_nearly_as_well_on_any_thread_count() {
-    let [whole, grouped] = [24, 12].map(|most| error_in_groups(most, &Exec::sequential()));
+    let [whole, grouped] = [24, 12].map(|most| error_in_groups(most, None, &Exec::sequential()));
     assert!(whole < 0.3 && grouped < 1.15 * whole, "{whole} {grouped}");
-    assert_eq!(grouped, error_in_groups(12, &Exec::parallel()));
-    assert_eq!(whole, error_in_groups(24, &Exec::parallel()));
+    assert_eq!(grouped, error_in_groups(12, None, &Exec::parallel()));
+    assert_eq!(whole, error_in_groups(24, None, &Exec::parallel()));
+}
+
+#[test]
+fn a_rival_that_knows_better_is_heeded_in_every_group() {
+    let oracle = |_: &Sheet| Ok(weather(96, 24));
+    let exec = Exec::sequential();
+    for most in [24, 12] {
+        let [with, without] = [Some(&oracle as _), None].map(|r| error_in_groups(most, r, &exec));
+        assert!(with < 0.3 * without, "{with} against {without}");
+    }
 }
