@@ -243,9 +243,7 @@ impl Job<'_> {
         };
         let outcome = has_gaps.then(|| task.run(self.exec)).transpose()?;
 
-        // Without time, the model of all nodes together does better than groups of them.
-        let is_idle = |own: &&gaps::Outcome| nodes.len() > gaps::MOST_NODES && !own.uses_time;
-        if let Some(outcome) = outcome.as_ref().filter(is_idle) {
+        if let Some(outcome) = outcome.as_ref().filter(|own| own.is_untried) {
             let mut posterior = self.by_snapshot()?;
             posterior.notes.insert(0, notes::of_gaps("to fill the gaps", outcome));
             return Ok(posterior);

@@ -5,6 +5,10 @@ use crate::readings::Estimate;
 use crate::tails::Tails;
 use crate::transform::Transform;
 
+/// On a curved scale the mean rises with the variance. One local spike widens every interval of its
+/// snapshot, and must not lift every value with them, so no more unrest than this counts there.
+const MOST_UNREST: f64 = 4.0;
+
 /// A distribution for each value of some snapshots, laid out as the readings were.
 ///
 /// Values, quantiles and chances all keep the model's bounds, and agree with each other. A reading
@@ -34,11 +38,13 @@ struct Latent {
 
 impl Posterior {
     /// From an `estimate` on the model's scale, and the `readings` on the signal's. The estimate
-    /// needs deviations unless the transform is a line and none are wanted.
+    /// needs deviations unless the transform is a line and none are wanted. `unrests` has the
+    /// factor by which each snapshot's variances exceed the usual ones.
     pub(crate) fn new(
         estimate: Estimate,
         readings: &[f64],
         (transform, tails): (Transform, Tails),
+        unrests: &[f64],
         with_deviations: bool,
     ) -> Self {
         let Estimate { values: mut centres, deviations: mut spreads } = estimate;
@@ -47,8 +53,14 @@ impl Posterior {
         for (cell, value) in values.iter_mut().enumerate() {
             let spread = spreads.as_mut().map(|spreads| &mut spreads[cell]);
             if value.is_nan() {
-                let [mean, deviation] =
-                    transform.moments(centres[cell], spread.as_deref().map_or(0.0, |s| *s));
+                let own = spread.as_deref().map_or(0.0, |spread| *spread);
+                let [mut mean, deviation] = transform.moments(centres[cell], own);
+                if !transform.is_line() {
+                    let excess = unrests[cell / (readings.len() / unrests.len())] / MOST_UNREST;
+                    if excess > 1.0 {
+                        mean = transform.moments(centres[cell], own / excess.sqrt())[0];
+                    }
+                }
                 *value = mean;
                 if let Some(deviations) = &mut deviations {
                     deviations[cell] = deviation;

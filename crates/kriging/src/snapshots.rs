@@ -185,4 +185,26 @@ impl Units {
         let spread = self.unit * variance.sqrt().max(1e-9);
         self.transform.moments(self.latent(mean), spread)[1] / spread
     }
+
+    /// The same at each node that has a row of `values`, as a root mean square over those. A node
+    /// that has had episodes errs far more than a Gaussian of its mean and variance would.
+    pub fn slopes(self, values: &Factor) -> Vec<f64> {
+        /// The Gaussian's slope counts as so many values.
+        const PRIOR: f64 = 5.0;
+        let of_node = |node: usize| {
+            let known = || values.row(node).iter().filter(|value| !value.is_nan());
+            let count = known().count() as f64;
+            let mean = known().sum::<f64>() / count.max(1.0);
+            let variance = known().map(|x| (x - mean).powi(2)).sum::<f64>() / count.max(1.0);
+            let squares: f64 =
+                known().map(|&x| self.transform.slope_at(self.latent(x)).powi(2)).sum();
+            // A node that never varied is given a little room to.
+            let gaussian = self.slope(mean, variance.max(0.1));
+            ((squares + PRIOR * gaussian * gaussian) / (count + PRIOR)).sqrt()
+        };
+        match self.transform.is_line() {
+            true => vec![1.0; values.nodes()],
+            false => (0..values.nodes()).map(of_node).collect(),
+        }
+    }
 }

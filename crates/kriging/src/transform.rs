@@ -219,6 +219,15 @@ impl Transform {
         })
     }
 
+    /// The derivative of [`back`](Self::back).
+    pub fn slope_at(self, latent: f64) -> f64 {
+        match self.curve {
+            Curve::Line => 1.0,
+            Curve::Root => 2.0 * latent.abs(),
+            Curve::Logarithm { shift } => shift * latent.abs().min(200.0).exp(),
+        }
+    }
+
     /// The nearest value within the bounds. NaN stays.
     #[inline]
     pub fn clamp(self, value: f64) -> f64 {

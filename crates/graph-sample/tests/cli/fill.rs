@@ -113,14 +113,17 @@ fn missing_rows_are_gaps_but_one_longer_than_the_data_is_not_filled() {
     folder.write("t.csv", &(table((0..96).filter(|hour| hour / 2 != 20), truth) + stray));
     let (filled, notes) = folder.fill("t.csv");
     assert!(
-        notes.contains("added 2 rows")
+        notes.contains("lacks 2 rows")
             && notes.contains("from 1970-01-01 00:00 to 2024-03-01 00:00"),
         "{notes}"
     );
-    assert_eq!(column(&filled, 0)[1..], Vec::from_iter((0..96).map(label)));
-    assert!((numbers(&filled, 1)[41] - truth(40, 0)).abs() < 1.0);
+    assert_eq!(column(&filled, 0), column(&folder.read("t.csv"), 0));
     assert_eq!(folder.fill("t.csv --time labels").0.lines().count(), 96);
     folder.assert_fails("fill t.csv --every 1h", 1, "look for a wrong time");
+    folder.write("t.csv", &folder.read("t.csv").replace(stray, ""));
+    let filled = folder.fill("t.csv --every 1h").0;
+    assert_eq!(column(&filled, 0), Vec::from_iter((0..96).map(label)));
+    assert!((numbers(&filled, 1)[40] - truth(40, 0)).abs() < 1.0);
 }
 
 #[test]

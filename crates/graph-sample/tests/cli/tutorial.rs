@@ -130,11 +130,12 @@ fn the_tutorial_shows_what_its_commands_print() {
     }
     assert!(steps >= 10);
     assert_eq!(folder.read("today.csv"), readings_of_sensors(&folder));
-    // The prose tells of these two faults, and of no false alarm.
+    // The prose tells of these two faults, and of so many false alarms.
     let suspects = folder.run("check sites.csv survey.csv --points");
-    let mut faulty = column(&suspects, 1);
-    faulty.dedup();
-    assert_eq!(faulty, ["S17", "S41"]);
+    let nodes = column(&suspects, 1);
+    let count = |node: &str| nodes.iter().filter(|own| **own == node).count();
+    assert_eq!([count("S17"), count("S41")], [1, 9]);
+    assert!((10..20).contains(&(nodes.len() - 10)), "{suspects}");
     if rewrites {
         fs::write(path, new.join("```")).unwrap();
         for name in FIGURES.into_iter().chain(["today.csv"]) {

@@ -107,8 +107,9 @@ impl Bench<'_> {
 impl Fold {
     fn new(bench: Bench, kept: &[usize], held: &[usize], exec: &Exec) -> Result<Self, Error> {
         let Bench { values, blocks, units, plan } = bench;
-        let (centred, rows) =
-            (Centred::new(columns(values, kept)), Vec::from_iter(0..values.nodes()));
+        let past = columns(values, kept);
+        let (slopes, rows) = (units.slopes(&past), Vec::from_iter(0..values.nodes()));
+        let centred = Centred::new(past);
         let mut matching = Matching::new(blocks.len());
         matching.add(blocks, centred.correlations(&rows, exec));
         let mut sum = Mat::zeros(rows.len(), rows.len());
@@ -127,10 +128,6 @@ impl Fold {
         let held_out = Mat::from_fn(rows.len(), held.len(), |row, t| {
             if has_past[row] { values.row(row)[held[t]] - levels[row] } else { f64::NAN }
         });
-        let slopes = rows
-            .iter()
-            .map(|&row| units.slope(levels[row], sample.covariance.variance(row)))
-            .collect();
         Ok(Self { units, levels, slopes, sample, smooth, held_out, trials: Vec::new() })
     }
 

@@ -14,6 +14,7 @@ use super::{Model, Scale, resized};
 use crate::error::Error;
 use crate::field::{Evidence, Field, interpolate, needs_harmonic};
 use crate::note::Note;
+use crate::numbers::median;
 use crate::posterior::Posterior;
 use crate::readings::{Estimate, Pattern, Readings};
 use crate::screen;
@@ -105,7 +106,12 @@ impl Model {
             given = Cow::Owned(resized(&given, inner.nodes(), self.nodes));
         }
         let shape = (transform, rebuilt.tails.unwrap_or(tails));
-        let mut posterior = Posterior::new(rebuilt.estimate, &given, shape, with_deviations);
+        let unrests = match (rebuilt.unrests, &rebuilt.estimate.deviations) {
+            (None, Some(deviations)) => unrests_of(deviations, self.nodes),
+            (known, _) => known.unwrap_or_default(),
+        };
+        let mut posterior =
+            Posterior::new(rebuilt.estimate, &given, shape, &unrests, with_deviations);
         posterior.notes = notes;
         Ok(posterior)
     }
@@ -363,6 +369,17 @@ impl Model {
         }
         Ok(wide)
     }
+}
+
+/// Each snapshot's mean variance over the typical snapshot's.
+fn unrests_of(deviations: &[f64], nodes: usize) -> Vec<f64> {
+    let mean_variance = |row: &[f64]| {
+        let unread = || row.iter().filter(|&&deviation| deviation > 0.0);
+        unread().map(|deviation| deviation * deviation).sum::<f64>() / unread().count() as f64
+    };
+    let means = Vec::from_iter(deviations.chunks(nodes).map(mean_variance));
+    let typical = median(&mut Vec::from_iter(means.iter().copied().filter(|mean| *mean > 0.0)));
+    means.iter().map(|mean| mean / typical.unwrap_or(f64::NAN)).collect()
 }
 
 impl Scale {

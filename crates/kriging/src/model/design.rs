@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use gsp_core::dot;
+
 use super::Model;
 use super::unseen::{Extended, extended_at_low_rank, scatter};
 use crate::covariance::{Covariance, Stored};
@@ -81,11 +83,16 @@ impl Model {
             false => {
                 let usual = median(&mut Vec::from_iter(rows.iter().map(|&row| own.variance(row))))
                     .unwrap_or(1.0);
-                let variance =
-                    |node: usize| seen.binary_search(&node).map_or(usual, |row| own.variance(row));
-                covariance.scaled(&Vec::from_iter(
-                    (0..self.nodes).map(|node| units.slope(levels[node], variance(node))),
-                ))
+                // A node without a past outdoes the Gaussian's slope as those with one do together.
+                let gaussian = |node: usize| units.slope(levels[node], usual);
+                let excess = (dot(&past.slopes, &past.slopes)
+                    / seen.iter().map(|&node| gaussian(node).powi(2)).sum::<f64>())
+                .sqrt();
+                let slope = |node: usize| match seen.binary_search(&node) {
+                    Ok(row) => past.slopes[row],
+                    Err(_) => excess * gaussian(node),
+                };
+                covariance.scaled(&Vec::from_iter((0..self.nodes).map(slope)))
             }
         };
         Design::new(&*covariance, importance, scaling.times(units.unit), space.exec)
@@ -121,13 +128,9 @@ impl Model {
 
     /// Each node's deviation over the typical one, kriged from those of the nodes with a past.
     fn liveliness(&self, space: &Space) -> Result<Option<Vec<f64>>, Error> {
-        let (Some(past), units, trend) = (&self.covariance.past, self.units(), &self.trend) else {
-            return Ok(None);
-        };
-        let size = |(level, deviation): (&f64, &f64)| {
-            (deviation * units.slope(*level, deviation * deviation)).ln()
-        };
-        let sizes = Vec::from_iter(trend.levels.iter().zip(&past.deviations).map(size));
+        let (Some(past), trend) = (&self.covariance.past, &self.trend) else { return Ok(None) };
+        let size = |(slope, deviation): (&f64, &f64)| (deviation * slope).ln();
+        let sizes = Vec::from_iter(past.slopes.iter().zip(&past.deviations).map(size));
         let usual = median(&mut sizes.clone()).unwrap_or(0.0);
         let known = scatter(&trend.seen, self.nodes, 1, |row, _| {
             (sizes[row] - usual).clamp(-MOST_LIVELY.ln(), MOST_LIVELY.ln())

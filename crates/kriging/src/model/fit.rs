@@ -14,7 +14,7 @@ use crate::factors::columns;
 use crate::features::Features;
 use crate::field::Field;
 use crate::note::Note;
-use crate::numbers::{others, sampled, thinned};
+use crate::numbers::{median, others, sampled, thinned};
 use crate::past::{Past, Prints, Sample, smooth};
 use crate::readings::Readings;
 use crate::screen::{self, Screen};
@@ -160,6 +160,7 @@ impl Model {
         );
 
         exec.proceed("learning from the history", 0, 0)?;
+        let slopes = units.slopes(&values);
         let (prints, centred) = (Prints::of(&values), Centred::new(values));
         let mut matching = Matching::new(parts[0].1.len());
         for (rows, (_, blocks)) in groups.iter().zip(parts) {
@@ -181,8 +182,10 @@ impl Model {
                 ", so what they would have read then is inferred from the other nodes, and their intervals are wider",
             )
         }));
-        self.covariance =
-            Covariances { past: Some(Past { sample, correlation, deviations, prints }), field };
+        self.covariance = Covariances {
+            past: Some(Past { sample, correlation, deviations, slopes, prints }),
+            field,
+        };
         (self.transform, self.unseen) = (Scale::Learnt(transform), others(self.nodes, &seen));
         (self.trend.seen, self.trend.levels, self.trend.offset, self.trend.unit) =
             (seen, levels, units.offset, units.unit);
@@ -223,12 +226,33 @@ fn field_of(
     let is_read = |&t: &usize| (0..seen.len()).any(|row| !values.row(row)[t].is_nan());
     let some =
         columns(values, &sampled(&Vec::from_iter((0..values.width()).filter(is_read)), count));
+    let is_apart = stand_apart(&some);
     let snapshots = super::unseen::scatter(seen, space.nodes(), some.width(), |row, t| {
-        units.latent(some.row(row)[t])
+        if is_apart[row] { f64::NAN } else { units.latent(some.row(row)[t]) }
     });
     // One node says nothing of that, so the nodes are then taken to differ as its readings do.
     Ok(Field::fit(space, features, &Readings::new(&snapshots, space.nodes())?)?
         .or_scaled(units.unit))
+}
+
+/// Whether each node swings as the others do, but about a level far from all of theirs, as one that
+/// reads in another unit would. It says nothing of how neighbours differ.
+fn stand_apart(values: &Factor) -> Vec<bool> {
+    const FAR: f64 = 15.0;
+    let middle = |all: &mut dyn Iterator<Item = f64>| {
+        median(&mut Vec::from_iter(all.filter(|value| !value.is_nan()))).unwrap_or(f64::NAN)
+    };
+    let of_node = |node: usize| {
+        let level = middle(&mut values.row(node).iter().copied());
+        [level, middle(&mut values.row(node).iter().map(|value| (value - level).abs()))]
+    };
+    let nodes = Vec::from_iter((0..values.nodes()).map(of_node));
+    let [level, swing] = [0, 1].map(|k| middle(&mut nodes.iter().map(|node| node[k])));
+    let spread = swing + middle(&mut nodes.iter().map(|node| (node[0] - level).abs()));
+    nodes
+        .iter()
+        .map(|node| (node[0] - level).abs() > FAR * spread && node[1] < 3.0 * swing)
+        .collect()
 }
 
 /// The same rows with other `values`, of so many `nodes`.

@@ -35,6 +35,8 @@ pub(crate) struct Past {
     pub sample: Sample,
     pub correlation: Smooth,
     pub deviations: Vec<f64>,
+    /// How many of the signal's units one of the model's scale is.
+    pub slopes: Vec<f64>,
     pub prints: Prints,
 }
 

@@ -169,6 +169,18 @@ fn a_telling_covariate_helps_and_an_idle_one_does_no_harm() {
 }
 
 #[test]
+fn a_restless_snapshot_widens_its_intervals_but_hardly_lifts_its_means() {
+    let skewed = Vec::from_iter((0..50).map(|k| (f64::from(k) / 10.0).exp() - 1.0));
+    let root = Transform::candidates(&skewed, 1, Bounds::Inferred)[1];
+    let estimate = crate::Estimate { values: vec![10.0; 2], deviations: Some(vec![1.0, 10.0]) };
+    let shape = (root, Tails::default());
+    let posterior = Posterior::new(estimate, &[f64::NAN; 2], shape, &[1.0, 100.0], true);
+    assert!(rmse(&posterior.values, &[101.0, 104.0]) < 0.01, "{:?}", posterior.values);
+    let deviations = posterior.deviations.unwrap();
+    assert!(deviations[1] > 10.0 * deviations[0]);
+}
+
+#[test]
 fn a_flow_beyond_the_gauged_basins_does_not_explode() {
     let graph = points(NODES);
     let mut areas = Vec::from_iter(normal(NODES, 1, "areas").col(0).iter().map(|z| z.exp()));

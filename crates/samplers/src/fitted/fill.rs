@@ -1,7 +1,7 @@
 //! Filling the gaps of a table.
 
 use graphs::Graph;
-use gsp_core::{Exec, ensure_memory};
+use gsp_core::Exec;
 use kriging::{Settings, Space, SpaceCache, TimeUse};
 use series::Series;
 use series::timeline::{Step, Timeline};
@@ -14,8 +14,8 @@ use crate::Error;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Filled {
-    /// The readings, with NaN for each gap. Rows that an even series lacked have been added, and
-    /// then all are in the order of time.
+    /// The readings, with NaN for each gap. They have the rows that were given, or those of
+    /// the grid.
     pub table: Series,
     /// The values of that table's cells, what the options ask beside them, and the notes.
     pub reconstruction: Reconstruction,
@@ -35,7 +35,8 @@ pub struct Filled {
 /// let values = times().flat_map(|time| [f64::from(time), 50.0 - f64::from(time)]).collect();
 /// let table = series::Series::new(values, 2)?.with_labels(times().map(|t| t.to_string()).collect())?;
 /// let (settings, options) = (Settings::default(), Options::default());
-/// let filled = samplers::fill(None, &table, None, &settings, &options, &Default::default())?;
+/// let step = "1".parse()?;
+/// let filled = samplers::fill(None, &table, Some(&step), &settings, &options, &Default::default())?;
 /// assert_eq!(filled.table.rows(), 40);
 /// assert!((filled.reconstruction.values[10] - 5.0).abs() < 0.1);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -60,15 +61,10 @@ pub fn fill(
     options.check_estimates()?;
     check_bounds(table, settings.bounds, options.spelling, &name)?;
     let grid = every.map(|step| on_grid(table, step, options.spelling)).transpose()?;
-    let (mut table, mut notes) = grid.unwrap_or_else(|| (table.clone(), Vec::new()));
+    let (table, mut notes) = grid.unwrap_or_else(|| (table.clone(), Vec::new()));
     if let Some(timeline) = Timeline::of(&table).ok().filter(|_| settings.time == TimeUse::Auto) {
         let remarks = on_missing_rows(&timeline);
         notes.extend(remarks.iter().map(|note| Note::from_model(note, &table, &name)));
-        if timeline.missing_rows() > 0 {
-            let cells = (table.rows() + timeline.missing_rows()) as f64 * table.nodes() as f64;
-            ensure_memory("the table with its missing rows", 16.0 * cells)?;
-            table = timeline.completed(&table);
-        }
     }
     let posterior =
         kriging::fill(&table, space.as_ref(), settings, options.needs_deviations(), exec)?;
@@ -79,18 +75,14 @@ pub fn fill(
 
 fn on_missing_rows(timeline: &Timeline) -> Vec<kriging::Note> {
     let (count, breaks) = (timeline.missing_rows(), timeline.breaks());
-    let added = (count > 0).then(|| {
-        let rows = if count == 1 {
-            "1 row that was".to_owned()
-        } else {
-            format!("{count} rows that were")
-        };
+    let missing = (count > 0).then(|| {
+        let rows = if count == 1 { "1 row".to_owned() } else { format!("{count} rows") };
         kriging::Note::new("missing-rows")
             .text(format!(
-                "added {rows} missing from the even series. To keep the rows as they are, set "
+                "the even series lacks {rows}, which count as gaps. To get values for those too, \
+                 give the step with "
             ))
-            .option("time")
-            .text(" to labels")
+            .option("every")
     });
     let too_long = breaks.first().map(|&[before, after]| {
         let more = if breaks.len() > 1 {
@@ -104,10 +96,10 @@ fn on_missing_rows(timeline: &Timeline) -> Vec<kriging::Note> {
             .text(" to ")
             .row(after);
         note.text(format!(
-            " is longer than all the data, and is not filled{more}. Is one of those times wrong?"
+            " is longer than all the data, and is closed up{more}. Is one of those times wrong?"
         ))
     });
-    added.into_iter().chain(too_long).collect()
+    missing.into_iter().chain(too_long).collect()
 }
 
 impl Fitted {

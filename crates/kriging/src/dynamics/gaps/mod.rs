@@ -41,12 +41,14 @@ pub(crate) use sheet::Sheet;
 
 /// No more nodes than this are modelled together.
 pub(crate) const MOST_NODES: usize = 256;
+/// Without time, up to this many are.
+const MOST_TOGETHER: usize = 2500;
 /// Fewer rows than this say nothing of time.
 pub(crate) const LEAST_ROWS: usize = 5;
 /// A table is folded into at least so many cycles, and at most so many.
 const FOLDS: std::ops::RangeInclusive<usize> = 3..=128;
 /// If less than this share of the readings was hidden, a second pass with them would gain nothing.
-const NEGLIGIBLE: f64 = 0.01;
+const NEGLIGIBLE: f64 = 0.015;
 /// Time is used if it leaves less than this share of the squared error.
 const HELPS: f64 = 0.98;
 /// A wide table is not worth trying if its rows are correlated with the next less than this.
@@ -97,6 +99,8 @@ pub(crate) struct Outcome {
     pub squares: [f64; 2],
     /// Whether time was used for any node.
     pub uses_time: bool,
+    /// Whether there are no answers, since time plainly says nothing.
+    pub is_untried: bool,
 }
 
 impl Outcome {
@@ -121,12 +125,14 @@ impl Task<'_> {
         ensure_memory("filling the table", 120.0 * at_once + 32.0 * self.table.0.len() as f64)?;
         exec.proceed(STAGE, 0, 0)?;
         if nodes > self.most_nodes && !self.has_memory() {
-            return Ok(Outcome::default());
+            return Ok(Outcome { is_untried: true, ..Outcome::default() });
         }
         let rivalry = |rival| {
             Rivalry::new(rival, (self.sheet(self.nodes, rows), self.nodes), self.cycle.unwrap_or(1))
         };
-        let rival = self.rival.map(rivalry).transpose()?;
+        let together = |sheet: &Sheet| self.by_snapshot_of_all(sheet, exec);
+        let is_cut = (self.most_nodes + 1..=MOST_TOGETHER).contains(&nodes);
+        let rival = self.rival.or(is_cut.then_some(&together)).map(rivalry).transpose()?;
         // A value costs as much as its group has nodes, so a large table gets smaller groups.
         let is_large = nodes > self.most_nodes && rows * nodes > LARGE;
         let most = if is_large { self.most_nodes / 2 } else { self.most_nodes };
@@ -153,6 +159,15 @@ impl Task<'_> {
         // Among many groups, some gain by chance.
         all.uses_time &= all.squares[0] < HELPS * all.squares[1];
         Ok(all)
+    }
+
+    /// Fills each row from all its readings, which in a network of pipes say more than a group's.
+    fn by_snapshot_of_all(&self, table: &Sheet, exec: &Exec) -> Result<Sheet, Error> {
+        let scale = self.scales[self.scales.len() - 1];
+        let latent = table.map(|value| scale.forward(value));
+        let (unit, kernels) = (unit_of(&latent), (self.kernels)(self.nodes));
+        let found = snapshots::by_snapshot(&latent.map(|value| value / unit), &[], &kernels, exec)?;
+        Ok(found.filled.map(|value| scale.back(value * unit)))
     }
 
     /// Whether some nodes' readings say anything of their next ones.
@@ -268,6 +283,7 @@ impl Task<'_> {
             hidden: hidden.len(),
             squares: [lesson.squares, timeless],
             uses_time,
+            is_untried: false,
         })
     }
 }
