@@ -43,10 +43,7 @@ def both(root, name):
 def test_the_profile_is_the_workspaces(root):
     workspace, own = both(root, "Cargo.toml")
     assert own["package"]["version"] == workspace["workspace"]["package"]["version"]
-    members = {crate.name for crate in (root / "crates").iterdir()}
     theirs, ours = (manifest["profile"]["release"] for manifest in (workspace, own))
-    assert {ours["package"].pop(member)["opt-level"] for member in members} == {3}
-    theirs["package"] = {name: it for name, it in theirs["package"].items() if name not in members}
     assert ours == theirs, "copy [profile.release] from the root's Cargo.toml"
 
 

@@ -17,7 +17,7 @@ def fill(
 ) -> Any:
     """The table with its gaps filled from the other nodes and times, as by `graph-sample fill`.
 
-    Every reading stays as it was. Rows that are missing from evenly spaced times are added.
+    Every reading stays as it was. ``every`` adds the rows that evenly spaced times lack.
 
     Parameters
     ----------

@@ -19,7 +19,9 @@ fn they_are_listed_checked_measured_and_drawn() {
     assert!(read("figure.svg").contains("Degree, mean"));
     // With every node read, the mean misses the three other frequencies and keeps one part of noise.
     let summary = read("summary.csv");
+    let header = summary.lines().next().unwrap();
+    let from_end = header.rsplit(',').position(|name| name == "rmse_expected").unwrap();
     let expected: f64 =
-        summary.lines().last().unwrap().rsplit(',').nth(1).unwrap().parse().unwrap();
+        summary.lines().last().unwrap().rsplit(',').nth(from_end).unwrap().parse().unwrap();
     assert!((expected - ((3.0 * 0.5 + 5e-3) / 60.0f64).sqrt()).abs() < 1e-6, "{summary}");
 }
