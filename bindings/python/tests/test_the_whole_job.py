@@ -192,7 +192,8 @@ def test_fill(valley, gappy, command):
         assert_as_printed(part, theirs)
     values = parts[0]
     assert list(values.index) == list(gappy.index) and values.notna().all(axis=None)
-    assert list(graph_sample.fill(gappy, every="3h").index) == list(valley.history.index)
+    whole = graph_sample.fill(gappy, every="3h")
+    assert pd.to_datetime(whole.index).equals(pd.to_datetime(valley.history.index))
     pd.testing.assert_frame_equal(values.loc[gappy.index].where(gappy.notna()), gappy)
 
     pd.testing.assert_frame_equal(graph_sample.fill(timed(gappy)), timed(values))

@@ -135,7 +135,8 @@ pub fn regridded(series: &Series, step: &Step) -> Result<Regridded, GridError> {
     let cell_of = |row: usize| step.cell(times[row] + grace, offset);
     let rows = cell_of(last) - cell_of(first) + 1.0;
     if rows.is_nan() || rows > MOST_GROWTH * series.rows() as f64 {
-        let [first, last] = [first, last].map(|row| labels::label(series, times[row], offset).0);
+        let [first, last] =
+            [first, last].map(|row| labels::label(series, times[row], offset, DAY).0);
         return Err(GridError::TooLarge {
             step: step.clone(),
             rows,
@@ -160,8 +161,12 @@ pub fn regridded(series: &Series, step: &Step) -> Result<Regridded, GridError> {
             }
         }
         averaged += sums.iter().filter(|sum| sum.1 > 1.0).count();
-        let (label, time) =
-            labels::label(series, labels::later(clock.origin, offset, index, &clock), offset);
+        let (label, time) = labels::label(
+            series,
+            labels::later(clock.origin, offset, index, &clock),
+            offset,
+            step.size,
+        );
         table.push(sums.iter().map(|(sum, count)| sum / count), label, time);
     }
     Ok(Regridded { series: table.into_series(series), averaged, empty_rows })

@@ -8,17 +8,23 @@ use super::{Clock, MONTH};
 use crate::Series;
 
 /// The label of a new row of `series`, and its instant if the rows have those. A date is written as
-/// in ISO 8601, and as briefly as it can be.
-pub(super) fn label(series: &Series, time: f64, offset: Offset) -> (String, Option<Timestamp>) {
+/// in ISO 8601, and as briefly as all rows of this `step` can be: pandas refuses a mix of forms.
+pub(super) fn label(
+    series: &Series,
+    time: f64,
+    offset: Offset,
+    step: f64,
+) -> (String, Option<Timestamp>) {
     if series.times().is_none() {
         // Fifteen digits drop what rounding added to a multiple of a decimal step.
         return (format!("{time:.14e}").parse().unwrap_or(time).to_string(), None);
     }
     let (text, minutes) = (civil(time, offset).to_string(), offset.seconds().abs() / 60);
-    let brief = text.strip_suffix(":00").unwrap_or(&text);
+    let is_in = |unit: f64| is_months(step) || step % unit == 0.0;
+    let brief = text.strip_suffix(":00").filter(|_| is_in(60.0)).unwrap_or(&text);
     let sign = if offset.is_negative() { '-' } else { '+' };
     let label = match minutes {
-        0 => brief.strip_suffix("T00:00").unwrap_or(brief).to_owned(),
+        0 => brief.strip_suffix("T00:00").filter(|_| is_in(super::DAY)).unwrap_or(brief).to_owned(),
         _ => format!("{brief}{sign}{:02}:{:02}", minutes / 60, minutes % 60),
     };
     (label, Some(instant(time)))

@@ -222,7 +222,7 @@ impl Timeline {
             let offset = labels::offset_of(series, before);
             for steps in (1..=missing).take_while(|_| !self.is_break(missing)) {
                 let time = labels::later(times[before], offset, steps, &clock);
-                let (label, instant) = labels::label(series, time, offset);
+                let (label, instant) = labels::label(series, time, offset, clock.step);
                 rows.push(std::iter::repeat_n(f64::NAN, series.nodes()), label, instant);
             }
             keep(&mut rows, after);
