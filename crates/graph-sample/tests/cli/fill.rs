@@ -122,10 +122,7 @@ fn missing_rows_are_gaps_but_one_longer_than_the_data_is_not_filled() {
     folder.assert_fails("fill t.csv --every 1h", 1, "look for a wrong time");
     folder.write("t.csv", &folder.read("t.csv").replace(stray, ""));
     let filled = folder.fill("t.csv --every 1h").0;
-    assert_eq!(
-        column(&filled, 0),
-        Vec::from_iter((0..96).map(|hour| label(hour).replace(' ', "T")))
-    );
+    assert_eq!(column(&filled, 0), Vec::from_iter((0..96).map(label)));
     assert!((numbers(&filled, 1)[40] - truth(40, 0)).abs() < 1.0);
 }
 
