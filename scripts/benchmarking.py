@@ -102,6 +102,10 @@ def output_of(*command: str | Path) -> str:
     return subprocess.check_output(command, cwd=ROOT, env=ENVIRONMENT, text=True)
 
 
+# Put before a command that writes its result to a file, this prints the JSON that `measure` needs.
+PRINTING = ("sh", "-c", '"$@" && echo {}', "sh")
+
+
 def measure(*command: str | Path) -> Run:
     """Runs a command that prints JSON."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from benchmarking import (
+    PRINTING,
     ROOT,
     SCRIPTS,
     Check,
@@ -62,9 +63,7 @@ def main() -> list[Check]:
         else:
             files = simulated(nodes, rows, gaps)
         command = (args.binary, "fill", *files, "--points", "-o", WORK / "filled.csv")
-        # The result goes to a file, and a timed command must print some JSON.
-        printing = ("sh", "-c", '"$@" && echo {}', "sh", *command)
-        sides[name] = Side([measure(*printing) for _ in range(args.repeats)])
+        sides[name] = Side([measure(*PRINTING, *command) for _ in range(args.repeats)])
         if limit:
             checks.append(Check(f"{name}: seconds", sides[name].seconds, limit))
     print(f"{processor()}; the median and range of {args.repeats} timed run(s).")

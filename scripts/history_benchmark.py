@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmarking import (
+    PRINTING,
     ROOT,
     SCRIPTS,
     Check,
@@ -90,8 +91,7 @@ class Bench:
         # The first releases have no time model, and so no flag to turn it off.
         has_time = "--time" in output_of(self.binary, "reconstruct", "--help")
         options = ["-o", str(WORK / "rebuilt.csv"), *["--time", "none"] * has_time]
-        quiet = ("sh", "-c", '"$@" && echo {}', "sh")
-        return self.time(f"reconstruct, {rows:,} rows", *quiet, *command, *options)
+        return self.time(f"reconstruct, {rows:,} rows", *PRINTING, *command, *options)
 
 
 def select(bench: Bench) -> list[Check]:

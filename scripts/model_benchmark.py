@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from benchmarking import (
+    PRINTING,
     ROOT,
     Check,
     Side,
@@ -111,7 +112,7 @@ class Bench:
         """Times `reconstruct` with its uncertainty, and reads both results."""
         files = WORK / "rebuilt.csv", WORK / "sd.csv"
         command = [self.binary, "reconstruct", *arguments, "-o", files[0], "--uncertainty"]
-        side = self.time(name, "sh", "-c", '"$@" && echo {}', "sh", *command, files[1])
+        side = self.time(name, *PRINTING, *command, files[1])
         return side, read_snapshots(files[0]), read_snapshots(files[1])
 
 
@@ -203,7 +204,7 @@ def extras(bench: Bench) -> list[Check]:
         past = write_snapshots("past.csv", with_gaps(truth[:snapshots]))
         now = write_snapshots("now.csv", truth[snapshots:], list(range(nodes // 10)))
         job: Command = [bench.binary, "reconstruct", *graph, now, "--history", past]
-        quietly = ["sh", "-c", '"$@" && echo {}', "sh", *job, "-o", WORK / "rebuilt.csv"]
+        quietly = [*PRINTING, *job, "-o", WORK / "rebuilt.csv"]
         name, file = f"reconstruct, {nodes:,} by {snapshots:,}", WORK / "sd.csv"
         plain = bench.time(f"{name}, Gaussian", *quietly, "--bounds", "none", "--uncertainty", file)
         rich = bench.time("with the extras", *quietly, *COVARIATES, "--upper", file)
